@@ -1,0 +1,235 @@
+"""Closed outlines. Points of the plane are complex numbers x + iy inside the package."""
+
+import cmath
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from scatres.errors import InputError
+from scatres.problem.values import finite, pair, positive, store
+
+Points = NDArray[np.complex128]
+Path = Callable[[NDArray[np.float64]], Points]
+
+# Points on the curved part of an outline in the geometric checks: they follow a circle to 3e-7 of its radius.
+SAMPLES = 4096
+# A feature smaller than this share of an outline is rounding in its coordinates.
+NEGLIGIBLE = 1e-12
+
+
+@dataclass(frozen=True)
+class Arc:
+    """A smooth piece of an outline, t ↦ x + iy for t in [0, 1]."""
+
+    at: Path
+    straight: bool = False
+
+    @staticmethod
+    def line(start: complex, end: complex) -> "Arc":
+        return Arc(lambda t: start + (end - start) * t, straight=True)
+
+    @staticmethod
+    def part(path: Path, start: float, end: float) -> "Arc":
+        return Arc(lambda t: path(start + (end - start) * t))
+
+    def mapped(self, factor: complex, shift: complex) -> "Arc":
+        """The image under z ↦ factor z + shift."""
+        if self.straight:
+            return Arc.line(*(factor * self.at(np.array([0.0, 1.0])) + shift))
+        return Arc(lambda t: factor * self.at(t) + shift)
+
+
+def sample(arcs: Sequence[Arc]) -> Points:
+    """A polygon that follows the arcs closely, without its closing point."""
+    each = max(16, SAMPLES // max(1, sum(not arc.straight for arc in arcs)))
+    curved = np.arange(each) / each
+    return np.concatenate([arc.at(curved[:1] if arc.straight else curved) for arc in arcs])
+
+
+def as_xy(points: Points) -> NDArray[np.float64]:
+    return np.stack([points.real, points.imag], axis=-1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shape:
+    """An outline that is multiplied by `scale`, turned by `angle` degrees and then moved by `center`."""
+
+    center: tuple[float, float] = (0.0, 0.0)
+    angle: float = 0.0
+    scale: float = 1.0
+
+    def __post_init__(self) -> None:
+        store(
+            self,
+            center=pair("center", self.center),
+            angle=finite("angle", self.angle),
+            scale=positive("scale", self.scale),
+        )
+
+    def _own_arcs(self) -> list[Arc]:
+        """The outline before it is placed."""
+        raise NotImplementedError
+
+    def _nominal_size(self) -> float | None:
+        """The length by which the shape is usually named, if it has one."""
+        return None
+
+    def _arcs(self, origin: complex = 0j, unit: float = 1.0) -> list[Arc]:
+        """The placed outline, measured from `origin` in `unit`s. A far centre costs no digits."""
+        factor = cmath.rect(self.scale / unit, math.radians(self.angle))
+        return [arc.mapped(factor, (complex(*self.center) - origin) / unit) for arc in self._own_arcs()]
+
+    @cached_property
+    def _rounding(self) -> float:
+        """How far rounding may move a computed point of the outline."""
+        return float(np.finfo(float).eps * self.scale * np.abs(sample(self._own_arcs())).max())
+
+    def outline(self) -> NDArray[np.float64]:
+        """Points (x, y) along the outline, for drawing."""
+        return as_xy(sample(self._arcs()))
+
+    def _check_simple(self) -> None:
+        """Refuse an outline that encloses nothing, or that crosses or touches itself."""
+        points = sample(self._own_arcs())
+        if not np.isfinite(points).all():
+            raise InputError("the outline has points that are not finite; remove or correct them")
+        first, extent = points[0], np.abs(points - points[0]).max()
+        polygon = shapely.Polygon(as_xy((points - first) / (extent or 1)))
+        if polygon.convex_hull.area < NEGLIGIBLE:
+            raise InputError("the outline encloses no area: its points lie on one line. Give it a thickness")
+        if not polygon.is_valid:
+            x, y = map(float, shapely.is_valid_reason(polygon).split("[")[1].rstrip("]").split())
+            place = first + extent * complex(x, y)
+            raise InputError(
+                f"the outline crosses or touches itself near ({place.real:.6g}, {place.imag:.6g}); "
+                "list its points in order, once around"
+            )
+
+
+@dataclass(frozen=True)
+class Disk(Shape):
+    """A disk about `center`."""
+
+    radius: float = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        store(self, radius=positive("radius", self.radius))
+
+    def _own_arcs(self) -> list[Arc]:
+        return [Arc(lambda t: self.radius * np.exp(2j * np.pi * t))]
+
+
+@dataclass(frozen=True)
+class Ellipse(Shape):
+    """An ellipse with semi-axes `a` along x and `b` along y."""
+
+    a: float
+    b: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        store(self, a=positive("a", self.a), b=positive("b", self.b))
+
+    def _own_arcs(self) -> list[Arc]:
+        return [Arc.part(lambda t: self.a * np.cos(t) + 1j * self.b * np.sin(t), 0, 2 * np.pi)]
+
+
+@dataclass(frozen=True)
+class Kite(Shape):
+    """The kite (cos t + 0.65 cos 2t - 0.65, 1.5 sin t)."""
+
+    def _own_arcs(self) -> list[Arc]:
+        return [Arc.part(lambda t: np.cos(t) + 0.65 * np.cos(2 * t) - 0.65 + 1.5j * np.sin(t), 0, 2 * np.pi)]
+
+
+def _sides(points: Sequence[complex]) -> list[Arc]:
+    return [Arc.line(start, end) for start, end in pairwise([*points, points[0]])]
+
+
+@dataclass(frozen=True)
+class Square(Shape):
+    """The unit square (-1/2, 1/2)²."""
+
+    def _own_arcs(self) -> list[Arc]:
+        return _sides([-0.5 - 0.5j, 0.5 - 0.5j, 0.5 + 0.5j, -0.5 + 0.5j])
+
+    def _nominal_size(self) -> float:
+        return self.scale
+
+
+@dataclass(frozen=True)
+class LShape(Square):
+    """The unit square without its upper right quarter."""
+
+    def _own_arcs(self) -> list[Arc]:
+        return _sides([-0.5 - 0.5j, 0.5 - 0.5j, 0.5, 0, 0.5j, -0.5 + 0.5j])
+
+
+@dataclass(frozen=True)
+class Polygon(Shape):
+    """The polygon through `points`, a sequence of (x, y), in either direction, closed or open."""
+
+    points: Any
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        try:
+            given = list(self.points)
+        except TypeError:
+            raise InputError(f"points must be a sequence of (x, y), not {self.points!r}") from None
+        z = np.array([complex(*pair(f"point {i}", point)) for i, point in enumerate(given, 1)])
+        if len(z):
+            z = z[np.abs(z - np.roll(z, -1)) > NEGLIGIBLE * np.abs(z - z[0]).max()]
+        if len(z) < 3:
+            raise InputError(f"an outline needs at least 3 different points, and this has {len(z)}")
+        store(self, points=tuple((float(p.real), float(p.imag)) for p in z))
+        self._check_simple()
+
+    def _own_arcs(self) -> list[Arc]:
+        return _sides([complex(*point) for point in self.points])
+
+
+@dataclass(frozen=True)
+class Curve(Shape):
+    """The closed curve t ↦ function(t) = (x, y), for t from 0 to `period`.
+
+    `corners` lists the values of t at which it is not smooth; t = 0 may always be one.
+    """
+
+    function: Callable[[Any], Any]
+    period: float = 2 * math.pi
+    corners: Sequence[float] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not callable(self.function):
+            raise InputError("a curve needs a function that maps t to (x, y)")
+        period = positive("period", self.period)
+        corners = sorted({finite("a corner", t) % period for t in self.corners} - {0.0})
+        store(self, period=period, corners=tuple(corners))
+        points = self._path(np.linspace(0, period, 17))
+        gap = abs(points[-1] - points[0])
+        if gap > NEGLIGIBLE * np.abs(points).max():
+            raise InputError(
+                f"the curve does not close: its ends, at t = 0 and t = {period:.6g}, are {gap:.3g} apart. "
+                "Give its period"
+            )
+        self._check_simple()
+
+    def _path(self, t: NDArray[np.float64]) -> Points:
+        try:
+            x, y = self.function(t.ravel())
+        except (TypeError, ValueError):  # a function written for one t at a time
+            x, y = np.transpose([pair("a point of the curve", self.function(s)) for s in t.ravel().tolist()])
+        return (np.asarray(x, float) + 1j * np.asarray(y, float)).reshape(t.shape)
+
+    def _own_arcs(self) -> list[Arc]:
+        return [Arc.part(self._path, *span) for span in pairwise([0.0, *self.corners, self.period])]

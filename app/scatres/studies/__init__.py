@@ -1,0 +1,1 @@
+"""Whole jobs: solving to a tolerance, and what is built on that."""

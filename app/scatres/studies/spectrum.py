@@ -1,0 +1,112 @@
+"""The result of a solve."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scatres.problem.obstacles import Problem
+from scatres.problem.region import Region
+
+if TYPE_CHECKING:
+    from dolfinx.fem import Function
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Resonance:
+    """One complex wavenumber, with a mode for each unit of its multiplicity.
+
+    `error` and `q_error` are the estimated relative errors of k and Q against the true resonance, or None
+    on a fixed discretisation. `residual` is ‖B(k)u‖ / (‖B(k)‖ ‖u‖). `on_edge` says that k is within its
+    error of the region's edge, so that the true value may lie on either side.
+    """
+
+    k: complex
+    multiplicity: int
+    error: float | None
+    q_error: float | None
+    residual: float
+    on_edge: bool
+    modes: tuple["Function", ...] = field(repr=False, compare=False)
+
+    @property
+    def q(self) -> float:
+        """The quality factor Re k / (2 |Im k|)."""
+        return self.k.real / (2 * abs(self.k.imag)) if self.k.imag else float("inf")
+
+    @property
+    def mode(self) -> "Function":
+        """The first of `modes`."""
+        return self.modes[0]
+
+    def _as_dict(self) -> dict[str, Any]:
+        return {
+            "k": [self.k.real, self.k.imag],
+            "multiplicity": self.multiplicity,
+            "q": self.q if np.isfinite(self.q) else None,
+            "error": self.error,
+            "q_error": self.q_error,
+            "residual": self.residual,
+            "on_edge": self.on_edge,
+        }
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """The resonances in a region, sorted by |k|.
+
+    `resonances` has one entry for each distinct value. Indexing and iteration follow `k`, which repeats
+    a value by its multiplicity: `spectrum[i].k == spectrum.k[i]`, and each repeat has its own `mode`.
+
+    `expected` is the argument principle's count. `shortfalls` says why the count or the tolerance was
+    not met, and is empty when they were; `notes` holds all else that a reader of the values should know.
+    """
+
+    problem: Problem
+    region: Region
+    resonances: tuple[Resonance, ...]
+    expected: int
+    dofs: int
+    settings: dict[str, Any]
+    seconds: dict[str, float]
+    shortfalls: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def k(self) -> NDArray[np.complex128]:
+        return np.array([resonance.k for resonance in self], complex)
+
+    @property
+    def complete(self) -> bool:
+        """Whether every resonance was found, and each to the tolerance."""
+        return not self.shortfalls
+
+    def __len__(self) -> int:
+        return sum(resonance.multiplicity for resonance in self.resonances)
+
+    def __iter__(self) -> Iterator[Resonance]:
+        for entry in self.resonances:
+            for i in range(entry.multiplicity):
+                yield Resonance(**vars(entry) | {"modes": entry.modes[i:] + entry.modes[:i]})
+
+    def __getitem__(self, index: int) -> Resonance:
+        return list(self)[index]
+
+    def as_dict(self) -> dict[str, Any]:
+        """What `scatres solve --json` prints."""
+        return {
+            "format": FORMAT,
+            "resonances": [resonance._as_dict() for resonance in self.resonances],
+            "count": {"expected": self.expected, "found": len(self)},
+            "complete": self.complete,
+            "shortfalls": list(self.shortfalls),
+            "notes": list(self.notes),
+            "region": list(self.region),
+            "dofs": self.dofs,
+            "settings": self.settings,
+            "seconds": self.seconds,
+        }
