@@ -1,0 +1,27 @@
+"""What mpiexec tells a process through its environment, before MPI has started."""
+
+import os
+
+# The variables with a process's rank and the job's size: MPICH and its kin, Open MPI, MVAPICH.
+VARIABLES = (
+    ("PMI_RANK", "PMI_SIZE"),
+    ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),
+    ("MV2_COMM_WORLD_RANK", "MV2_COMM_WORLD_SIZE"),
+)
+
+
+def _told(which: int) -> int | None:
+    for names in VARIABLES:
+        if (value := os.environ.get(names[which], "")).isdigit():
+            return int(value)
+    return None
+
+
+def launched_rank() -> int:
+    rank = _told(0)
+    # Slurm's srun with PMIx gives the rank and not the size.
+    return int(os.environ.get("PMIX_RANK") or 0) if rank is None else rank
+
+
+def launched_size() -> int:
+    return _told(1) or 1
