@@ -1,6 +1,8 @@
-"""What mpiexec tells a process through its environment, before MPI has started."""
+"""A process's place in a parallel job, found without starting MPI."""
 
 import os
+import sys
+from typing import Any
 
 # The variables with a process's rank and the job's size: MPICH and its kin, Open MPI, MVAPICH.
 VARIABLES = (
@@ -25,3 +27,10 @@ def launched_rank() -> int:
 
 def launched_size() -> int:
     return _told(1) or 1
+
+
+def running_world() -> Any:
+    """MPI's world communicator, or None unless MPI is running."""
+    mpi = sys.modules.get("mpi4py.MPI")
+    running = mpi is not None and mpi.Is_initialized() and not mpi.Is_finalized()
+    return mpi.COMM_WORLD if mpi and running else None

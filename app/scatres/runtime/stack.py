@@ -8,11 +8,11 @@ import io
 import sys
 from importlib import import_module
 from importlib.util import find_spec
-from pathlib import Path
 from types import ModuleType
 
 from scatres.errors import SetupError
 from scatres.runtime.launcher import launched_size
+from scatres.runtime.probes import mpiexec_remedy, require_mpi, transports_in_doubt
 from scatres.runtime.toolchain import working_compiler
 
 OLDEST_DOLFINX = (0, 11)
@@ -34,18 +34,18 @@ def _load(name: str) -> ModuleType:
 
 
 def _require_own_launcher(mpi: ModuleType) -> None:
-    """Another MPI's mpiexec starts copies that know nothing of each other, and each would do the whole job."""
+    """Another MPI's mpiexec starts copies that are strangers to each other: each would do the whole job."""
     if launched_size() > 1 and mpi.COMM_WORLD.size == 1:
-        own = Path(sys.prefix, "bin", "mpiexec")
         raise SetupError(
             f"mpiexec started {launched_size()} processes, but each is alone: it belongs to another MPI "
-            f"than {mpi.get_vendor()[0]}, which scatres uses. "
-            f"Start the job with {own if own.exists() else 'the mpiexec of that MPI'}"
+            f"than {mpi.get_vendor()[0]}, which scatres uses. {mpiexec_remedy()}"
         )
 
 
 def _load_stack() -> None:
     if find_spec("dolfinx_solver"):
+        if "mpi4py.MPI" not in sys.modules and launched_size() == 1 and transports_in_doubt():
+            require_mpi()
         _load("dolfinx_solver")
     _require_own_launcher(_load("mpi4py.MPI"))
     if not _load("petsc4py.PETSc").ScalarType.__name__.startswith("complex"):

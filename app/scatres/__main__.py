@@ -1,0 +1,5 @@
+"""`python -m scatres`."""
+
+from scatres.cli import main
+
+main()

@@ -1,0 +1,61 @@
+"""The list of commands, and the way from arguments to an exit status.
+
+A command is a function in a file of its own. It imports NumPy and the later layers inside its body, so that
+`--help` answers at once, and it returns its exit status.
+"""
+
+import contextlib
+import io
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from scatres.cli import doctor, output, petsc, solve
+from scatres.cli.failure import DONE, report_failure
+
+app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["--help", "-h"]})
+app.command()(solve.solve)
+app.command()(doctor.doctor)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        output.say(f"scatres {version('scatres')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _scatres(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Scattering resonances of obstacles in the plane. Try: scatres solve square"""
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line and return its exit status."""
+    group = typer.main.get_command(app)
+    try:
+        with contextlib.redirect_stdout(sys.stdout if output.is_root() else io.StringIO()):
+            own, options = petsc.split_arguments(arguments, group)
+            with group.make_context("scatres", own or ["--help"]) as context, petsc.passed_on(options):
+                return group.invoke(context) or DONE
+    except typer.Exit as stop:
+        return stop.exit_code
+    except (Exception, KeyboardInterrupt) as error:
+        return report_failure(error)
+
+
+def run_process(arguments: Sequence[str]) -> int:
+    """`run`, in a process that is about to end."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    status = run(arguments)
+    output.close_stdout(to_stderr="--json" in arguments)
+    return status

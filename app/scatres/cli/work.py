@@ -1,0 +1,96 @@
+"""What the commands do before and around their work: read the input, show progress, guard the output."""
+
+import contextlib
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from scatres.cli import output
+from scatres.cli.failure import side_channel
+from scatres.errors import AccuracyWarning
+from scatres.runtime.launcher import launched_size, running_world
+
+if TYPE_CHECKING:
+    from scatres.files.case import Case
+
+Progress = Callable[[str], None]
+
+# Seconds. A job that ends sooner leaves no progress lines in a log.
+QUIET = 2.0
+
+
+@contextlib.contextmanager
+def _live_status() -> Iterator[Progress]:
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status("starting") as status:
+        yield lambda message: status.update(Text(output.printable(message)))
+
+
+@contextlib.contextmanager
+def _plain_lines() -> Iterator[Progress]:
+    start = time.monotonic()
+    held: list[str] = []
+
+    def show(message: str) -> None:
+        elapsed = time.monotonic() - start
+        if elapsed < QUIET:
+            held.append(message)
+        else:
+            output.tell(f"[{elapsed:5.1f} s] {message}")
+
+    # The stage that is running when the quiet ends may be the long one.
+    timer = threading.Timer(QUIET, lambda: show(held[-1]) if held else None)
+    timer.start()
+    try:
+        yield show
+    finally:
+        timer.cancel()
+        timer.join()
+
+
+def load_stack() -> None:
+    """Start MPI, PETSc and DOLFINx. From here on, a failure on one rank ends the whole job."""
+    import_module("scatres.runtime.stack")
+    if running_world().size > 1:
+        side_channel()
+
+
+@contextlib.contextmanager
+def working(as_json: bool) -> Iterator[Progress]:
+    """Run the body with progress on standard error. Print the result after it, not inside."""
+    live = sys.stderr.isatty() and output.is_root()
+    with (
+        output.stdout_to_stderr() if as_json else contextlib.nullcontext(),
+        warnings.catch_warnings(action="ignore", category=AccuracyWarning),
+        _live_status() if live else _plain_lines() as progress,
+    ):
+        yield progress
+
+
+def load_case(source: str, boundary: str | None, smooth: bool, **flags: Any) -> "Case":
+    """The INPUT, with the flags that were given in place of its own options; then the stack is loaded.
+
+    One process refuses bad input before it loads the stack. Of several, only rank 0 reads the files.
+    """
+    from scatres.files.case import checked_case
+    from scatres.files.inputs import read_case
+
+    def read() -> "Case":
+        case = read_case(source, boundary=boundary, smooth=smooth)
+        given = {name: value for name, value in flags.items() if value is not None}
+        return checked_case(case.problem, {**case.options, **given})
+
+    if launched_size() == 1:
+        case = read()
+        load_stack()
+        return case
+    load_stack()
+    from scatres.runtime.parallel import on_root
+
+    return on_root(running_world(), read)

@@ -1,0 +1,26 @@
+"""Parts of the messages about bad input."""
+
+import contextlib
+import difflib
+from collections.abc import Collection, Iterator
+
+from scatres.errors import InputError
+
+
+@contextlib.contextmanager
+def at(place: object) -> Iterator[None]:
+    """Put `place` before the message of an InputError."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def closest(word: str, known: Collection[str]) -> str | None:
+    return next(iter(difflib.get_close_matches(word.lower().replace("-", "_"), known, 1)), None)
+
+
+def unknown(kind: str, word: object, known: Collection[str]) -> InputError:
+    match = closest(str(word), known)
+    remedy = f"did you mean {match!r}?" if match else f"use one of {', '.join(known)}"
+    return InputError(f"unknown {kind} {word!r}; {remedy}")

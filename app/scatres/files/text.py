@@ -1,0 +1,46 @@
+"""Bytes to text, however the file was saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from scatres.errors import InputError
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Word processors and web pages put these in place of a minus and a space; DOS ends a file with 0x1A.
+PLAIN = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": ""})
+CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    # UTF-16 without a mark: digits have a zero byte, always on the same side.
+    even, odd = data[::2].count(0), data[1::2].count(0)
+    if max(even, odd) > len(data) / 4:
+        return data.decode("utf-16-be" if even > odd else "utf-16-le")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        # Code pages agree on digits and punctuation, so the wrong one can garble only titles and comments.
+        return data.decode("cp1252", errors="replace")
+
+
+def read_text(path: Path) -> str:
+    """The file's text, with \\n for every line end."""
+    try:
+        text = _decode(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}); check the path") from None
+    except UnicodeDecodeError as error:
+        raise InputError(f"is cut off or damaged at byte {error.start}; save it again as UTF-8") from None
+    if CONTROL.search(text):
+        raise InputError("is not a text file; export it as plain text or CSV")
+    return re.sub(r"\r*\n|\r", "\n", text).translate(PLAIN)
