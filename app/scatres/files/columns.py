@@ -97,7 +97,9 @@ def _without_header(rows: Sequence[Row]) -> Layout:
 def find_layout(rows: Sequence[Row]) -> Layout:
     patterns = Counter(row.numeric for row in reversed(rows) if len(row.numeric) >= 2)
     if not patterns:
-        raise InputError("has no points; give one point on each line, as x and y, such as 0.5, -1.25")
+        raise InputError(
+            "has no points; give x and y on each line, such as 0.5, -1.25, with no units or thousands separators"
+        )
     ((usual, _),) = patterns.most_common(1)
     typical = [row for row in rows if row.numeric == usual]
     for row in reversed(rows[: typical[0].line - 1]):

@@ -7,26 +7,30 @@ import numpy as np
 
 from scatres.errors import InputError
 from scatres.files.columns import Layout, find_layout
-from scatres.files.rows import NUMBER, Row, read_numbers, read_rows
+from scatres.files.rows import NUMBER, Row, holds_several_numbers, read_numbers, read_rows
 from scatres.files.surfaces import XY, once_around
 
 # The headings of sections that are part of an airfoil's outline, and of those that are not.
 SURFACE = re.compile(r"\W*(upper|lower|top|bottom|suction|pressure|a[ie]r[o]?foil surface)\b", re.IGNORECASE)
 OTHER_CURVE = re.compile(r"\W*((mean )?camber|chord|mean)[ _-]?line\W*$", re.IGNORECASE)
 MISSING = re.compile(r"|[-+]?(nan|inf|infinity)|n/?a|null|none|#.*|[-?*]+", re.IGNORECASE)
+COUNT = re.compile(r"([3-9]|[1-9][0-9]+)\.?")
 NUMBER_LIKE = re.compile(r"[-+]?[.,]?[0-9][-+0-9.,'e ]*|\S*[0-9][.,]\S+|\S+[.,][0-9]\S*", re.IGNORECASE)
 
 
-def _is_damaged_point(row: Row, layout: Layout) -> bool:
-    """Whether a line before or after the points is one of them gone wrong, and no title or footer."""
+def _is_damaged_point(row: Row, layout: Layout, near_points: bool) -> bool:
+    """Whether a line that is no point was meant as one, and is no title, row of units or footer."""
     x, y = (row.cell(column) for column in sorted(layout.xy))
     if len(row.cells) == 1:
-        # A whole number alone is a count or a name; two numbers in one cell have another delimiter.
-        numbers = re.split(r"[\s,;]+|(?<=[0-9])(?=-[0-9]*\.)", row.cells[0])
-        return all(map(NUMBER.fullmatch, numbers)) and not re.fullmatch(r"[0-9]+\.?", row.cells[0])
+        (cell,) = row.cells
+        is_count = COUNT.fullmatch(cell) and not near_points
+        return holds_several_numbers(cell) or bool(row.numeric and not is_count)
     if all(MISSING.fullmatch(cell) or NUMBER_LIKE.fullmatch(cell) for cell in (x, y)):
-        return bool(x or y or row.numeric)
-    return bool(NUMBER.fullmatch(x)) and len(row.cells) <= layout.width and not x.isdigit()
+        return bool(row.numeric) or not {x, y} <= {"", "-"}
+    if len(row.cells) > layout.width or not set(layout.xy) & set(row.numeric):
+        return False
+    # With spaces between the columns, titles such as "NACA 4412" and "35 points" look like half a point.
+    return near_points or row.delimiter != " " or (bool(NUMBER.fullmatch(x)) and not COUNT.fullmatch(x))
 
 
 def _not_a_point(row: Row, layout: Layout) -> InputError:
@@ -57,13 +61,10 @@ def _point_rows(rows: Sequence[Row], layout: Layout) -> list[Row]:
             points.append(row)
         elif layout.header and row.line < layout.header.line:
             continue
-        elif _is_damaged_point(row, layout):
+        elif _is_damaged_point(row, layout, near_points=bool(points or layout.header)):
             raise _not_a_point(row, layout)
         elif points and not remark and [cell[:1].lower() for cell in row.cells] != ["x", "y"]:
-            remark = row
-    # Text after the points is a footer, unless it has half a point in it.
-    if remark and min(layout.xy) in remark.numeric and len(remark.cells) <= layout.width:
-        raise _not_a_point(remark, layout)
+            remark = row  # a footer, unless more points follow
     return points
 
 

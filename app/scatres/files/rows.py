@@ -17,6 +17,8 @@ GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 HUNDREDS = re.compile(r"[-+]?[1-9][0-9]{2}")
 # A spreadsheet's error values begin with # too, and are no comments.
 COMMENT = re.compile(r"#(?!N/A|NV\b|[A-Z/0]+[!?])|^\s*[%!]|\s!|//")
+# East Asian keyboards type digits and punctuation in forms of their own.
+FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 SPELLING = str.maketrans({",": ".", "d": "e", "D": "e", "\u2013": "-"})
 
 
@@ -60,15 +62,22 @@ def split(text: str, delimiter: str) -> list[str]:
     return cells
 
 
+def holds_several_numbers(cell: str) -> bool:
+    """Whether a cell is numbers with another delimiter, or nothing but a sign, between them."""
+    parts = re.split(r"[\s,;|]+|(?<=[0-9])(?=-[0-9]*\.)", cell)
+    return not NUMBER.fullmatch(cell) and all(map(NUMBER.fullmatch, parts))
+
+
 def _fit(texts: Sequence[str], delimiter: str) -> tuple[int, int]:
     """How many lines the delimiter splits into two or more numbers, and how little else it leaves in them."""
     rows = [row for text in texts if len((row := Row(0, text, "", delimiter)).numeric) >= 2]
+    rows = [row for row in rows if not any(map(holds_several_numbers, row.cells))]
     return len(rows), -sum(len(row.numeric) < sum(map(bool, row.cells)) for row in rows)
 
 
 def read_rows(text: str) -> list[Row]:
     parts = []
-    for line in text.split("\n"):
+    for line in text.translate(FULL_WIDTH).split("\n"):
         mark = COMMENT.search(line)
         content, comment = (line[: mark.start()], line[mark.end() :]) if mark else (line, "")
         bracketed = re.fullmatch(r"\s*[(\[{]([^()\[\]{}]*)[)\]}][,;]?\s*", content)

@@ -59,7 +59,7 @@ class Region(NamedTuple):
 
     def holds(self, k: ArrayLike, slack: ArrayLike = 0.0) -> NDArray[np.bool_]:
         """Which of `k` lie in the rectangle or within `slack` of it."""
-        z = np.asarray(k)
+        z, slack = np.asarray(k), np.asarray(slack)
         return (np.abs(z.real - self.middle.real) - self.width / 2 <= slack) & (
             np.abs(z.imag - self.middle.imag) - self.height / 2 <= slack
         )

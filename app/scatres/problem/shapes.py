@@ -16,7 +16,7 @@ from scatres.errors import InputError
 from scatres.problem.values import finite, pair, positive, store
 
 Points = NDArray[np.complex128]
-Path = Callable[[NDArray[np.float64]], Points]
+Path = Callable[[NDArray[np.float64]], NDArray[Any]]
 
 # Points on the curved part of an outline in the geometric checks: they follow a circle to 3e-7 of its radius.
 SAMPLES = 4096

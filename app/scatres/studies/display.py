@@ -59,7 +59,7 @@ def cells(resonance: Resonance) -> tuple[str, ...]:
         known_digits(k.real, error),
         known_digits(k.imag, imag_error),
         str(resonance.multiplicity),
-        "0" if abs(k.real) <= error else _quality(resonance.q, q_error),
+        "0" if abs(k.real) <= error < abs(k.imag) else _quality(resonance.q, q_error),
         error_bound(resonance.error),
     )
 
