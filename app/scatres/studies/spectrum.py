@@ -62,14 +62,15 @@ class Spectrum:
     `resonances` has one entry for each distinct value. Indexing and iteration follow `k`, which repeats
     a value by its multiplicity: `spectrum[i].k == spectrum.k[i]`, and each repeat has its own `mode`.
 
-    `expected` is the argument principle's count. `shortfalls` says why the count or the tolerance was
-    not met, and is empty when they were; `notes` holds all else that a reader of the values should know.
+    `expected` is the argument principle's count, or None if rounding defeated it. `shortfalls` says why
+    the count or the tolerance was not met, and is empty when they were; `notes` holds all else
+    that a reader of the values should know.
     """
 
     problem: Problem
     region: Region
     resonances: tuple[Resonance, ...]
-    expected: int
+    expected: int | None
     dofs: int
     settings: dict[str, Any]
     seconds: dict[str, float]

@@ -1,0 +1,66 @@
+"""How large the circle Γ_R and the cells are, for a region of wavenumbers."""
+
+import numpy as np
+import ufl
+
+from scatres.errors import InputError
+from scatres.problem.obstacles import Frame
+from scatres.problem.physics import Coefficient, Medium
+from scatres.problem.region import Region
+from scatres.problem.settings import Settings
+from scatres.problem.shapes import Points
+
+# Radians of phase across a cell: at this size each added degree gains one to two digits.
+PHASE_PER_CELL = 4.0
+# The largest cell at low frequency, where the obstacle's size sets the scale of the field.
+LARGEST_CELL = 0.5
+# The gap between obstacles and Γ_R. A wide one needs few Fourier modes; a narrow one needs few cells.
+WIDEST_GAP, NARROWEST_GAP = 0.5, 0.06
+# A mode grows by at most e to this power across the gap, and the errors by its square.
+GAP_GROWTH = 1.5
+# Equilateral triangles of side h have this many vertices in an area of h².
+VERTEX_DENSITY = 2 / 3**0.5
+
+
+def outer_radius(region: Region, settings: Settings, frame: Frame) -> float:
+    if settings.radius is None:
+        gap = min(WIDEST_GAP, GAP_GROWTH / max(-region.im0, 1e-9), 1.5 * PHASE_PER_CELL / region.reach)
+        return 1 + max(gap, NARROWEST_GAP)
+    if settings.radius <= 1.001 * frame.size:
+        raise InputError(
+            f"the circle of radius {settings.radius:g} cuts or touches the obstacles, which reach "
+            f"{frame.size:.6g} from their centre; give a radius such as {1.3 * frame.size:.3g}"
+        )
+    return settings.radius / frame.size
+
+
+def _values(coefficient: Coefficient, points: Points) -> Points:
+    if not callable(coefficient):
+        return np.array([coefficient])
+    try:
+        values = [ufl.as_ufl(coefficient(ufl.as_vector([p.real, p.imag])))((0, 0)) for p in points.tolist()]
+        return np.array(values, complex)
+    except (TypeError, ValueError, ArithmeticError, AttributeError, IndexError) as error:
+        raise InputError(
+            f"a coefficient could not be evaluated in its obstacle ({error}); "
+            "it must map the position x to a scalar UFL expression of x[0] and x[1]"
+        ) from error
+
+
+def largest_index(medium: Medium, points: Points) -> float:
+    """The most that a medium shortens the wave, at `points` in the user's coordinates."""
+    return float(np.sqrt(np.abs(_values(medium.b, points) / _values(medium.a, points)).max()))
+
+
+def cell_size(region: Region, index: float, settings: Settings, frame: Frame) -> float:
+    if settings.mesh_size is not None:
+        return settings.mesh_size / frame.size
+    return min(LARGEST_CELL, PHASE_PER_CELL / (region.reach * index))
+
+
+def check_size(unknowns: float, settings: Settings) -> None:
+    if unknowns > settings.max_dofs:
+        raise InputError(
+            f"this job needs about {unknowns:.2g} unknowns, past the limit of {settings.max_dofs}; "
+            "check the region's units, ask for less, or raise the limit with --max-dofs (max_dofs)"
+        )

@@ -1,0 +1,83 @@
+"""Sparse direct solves with a complex symmetric matrix, by MUMPS."""
+
+from types import TracebackType
+from typing import Self
+
+import numpy as np
+from petsc4py import PETSc
+
+from scatres.errors import SolverError
+from scatres.operator.sparse import Block
+
+# MUMPS's codes for a workspace that its own estimate made too small, and for memory that the system refused.
+_WORKSPACE = {-8, -9, -11, -12, -14, -15, -17, -20}
+_MEMORY = {-5, -7, -13, -19}
+# The workspace margin, ICNTL(14), grows fourfold at each retry: to 50 times the estimate at most.
+RETRIES = 4
+# Right-hand sides solved at once. MUMPS copies them several times over.
+COLUMNS = 32
+
+
+class Factorisation:
+    """LDLᵀ of `matrix`, which it owns, in a KSP that PETSc's options can change. Use it in a `with` block."""
+
+    def __init__(self, matrix: PETSc.Mat) -> None:
+        self.matrix = matrix
+        self.ksp = PETSc.KSP().create(matrix.comm)
+        self.ksp.setOperators(matrix)
+        self.ksp.setType("preonly")
+        self.ksp.pc.setType("cholesky")
+        self.ksp.pc.setFactorSolverType("mumps")
+        self.ksp.setFromOptions()
+        self.refactor()
+
+    def refactor(self) -> None:
+        """Factor the matrix's present values. The symbolic analysis is kept while its pattern is."""
+        pc = self.ksp.pc
+        for _ in range(RETRIES + 1):
+            self.ksp.setUp()
+            if not pc.getFailedReason():
+                return
+            if pc.getFactorSolverType() != "mumps":
+                raise SolverError("the factorisation that PETSc's options chose failed; remove those options")
+            factor = pc.getFactorMatrix()
+            code = factor.getMumpsInfog(1)
+            if code not in _WORKSPACE:
+                break
+            factor.setMumpsIcntl(14, 4 * max(factor.getMumpsIcntl(14), 20))
+            pc.setFailedReason(PETSc.PC.FailedReason.NOERROR)
+            self.matrix.scale(1.0)
+            self.matrix.stateIncrease()
+            self.ksp.setOperators(self.matrix)
+        if code in _WORKSPACE | _MEMORY:
+            raise SolverError(
+                f"MUMPS ran out of memory (INFOG(1) = {code}) for {self.matrix.size[0]} unknowns; use more "
+                "ranks or a smaller job, or factor out of core with -mat_mumps_icntl_22 1"
+            )
+        raise SolverError(f"MUMPS failed with INFOG(1) = {code}; check that the media's values are finite")
+
+    def solve(self, block: Block) -> Block:
+        """A⁻¹ X."""
+        result = np.empty(block.shape, complex)
+        rows = self.matrix.sizes[0]
+        for first in range(0, block.shape[1], COLUMNS):
+            part = block[:, first : first + COLUMNS]
+            sizes = (rows, (PETSc.DECIDE, part.shape[1]))
+            given, solved = (PETSc.Mat().createDense(sizes, comm=self.matrix.comm).setUp() for _ in range(2))
+            given.getDenseArray()[:] = part
+            given.assemble()
+            solved.assemble()
+            self.ksp.matSolve(given, solved)
+            result[:, first : first + COLUMNS] = solved.getDenseArray()
+            given.destroy()
+            solved.destroy()
+        return result
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, error: object, trace: TracebackType | None) -> None:
+        # Destruction is collective, and an error may have struck this rank alone.
+        if kind is None:
+            self.ksp.destroy()
+            self.matrix.destroy()

@@ -1,0 +1,31 @@
+"""Hankel functions of the first kind, as ratios and logarithms, which never overflow."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import hankel1e
+
+Complex = NDArray[np.complex128]
+
+# Below the real axis the upward recurrence loses exp(2 |Im z|) until the order passes the last one
+# with a zero near z, at 1.51 |z|. Orders up to there come from AMOS, one by one.
+STABLE_ORDER = 1.6
+
+
+def hankel_ratios(z: ArrayLike, highest: int) -> tuple[Complex, Complex]:
+    """H_{n-1}(z) / H_n(z) and log H_n(z), for n from 0 to `highest` along a new last axis."""
+    z = np.asarray(z, complex)[..., None]
+    orders = np.arange(max(highest, 1) + 1)
+    direct = orders <= 1 + STABLE_ORDER * np.abs(z) * (z.imag < 0)
+    scaled = np.ones(direct.shape, complex)
+    scaled[direct] = hankel1e(*(np.broadcast_to(a, direct.shape)[direct] for a in (orders, z)))
+    ratios = np.concatenate(
+        [-scaled[..., 1:2] / scaled[..., :1], scaled[..., :-1] / scaled[..., 1:]], axis=-1
+    )
+    for row, argument, known in zip(
+        ratios.reshape(-1, len(orders)), z.ravel().tolist(), direct.sum(axis=-1).ravel().tolist(), strict=True
+    ):
+        ratio = complex(row[known - 1])
+        row[known:] = [ratio := 1 / (2 * n / argument - ratio) for n in range(known - 1, len(orders) - 1)]
+    steps = -np.log(ratios)
+    steps[..., :1] = np.log(scaled[..., :1]) + 1j * z
+    return ratios[..., : highest + 1], np.cumsum(steps, axis=-1)[..., : highest + 1]

@@ -1,0 +1,140 @@
+"""What every solver is asked and what it returns, and the last step that they share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import scipy.linalg
+from numpy.typing import NDArray
+from scipy.sparse.csgraph import connected_components
+
+from scatres.operator.hankel import Complex
+from scatres.operator.nonlinear import Images, Operator
+from scatres.operator.sparse import Block
+from scatres.problem.region import Region
+from scatres.runtime.parallel import on_root, total
+
+Progress = Callable[[str], None]
+
+# Values this close, relatively, have vectors that rounding may mix, so they are treated together.
+CLOSE = 1e-6
+# Below this |Im k| / |k| the power balance gives Im k to more digits than k itself has.
+NEARLY_REAL = 1e-8
+
+
+def silent(_: str) -> None:
+    """Progress that goes nowhere."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """Find the eigenvalues inside `box.contour()`, each to the relative `accuracy`."""
+
+    box: Region
+    accuracy: float = 1e-12
+    progress: Progress = silent
+
+
+class Count(NamedTuple):
+    """The argument principle's count in `box`, or None where it could not be taken.
+
+    `box` is the task's, widened slightly if an eigenvalue lay on its contour. `responses` holds Uᵀ B(k)⁻¹ U
+    at points along its lower edge: until those converge, a mesh may hide resonances there.
+    """
+
+    box: Region
+    expected: int | None
+    responses: Complex
+
+
+@dataclass(frozen=True, eq=False)
+class Eigenpairs:
+    """Eigenvalues, repeated by multiplicity, and their `vectors` with uᵀB'(k)u = 1.
+
+    `residuals` are ‖B(k)u‖ / (‖B(k)‖ ‖u‖), and `errors` the relative errors against the exact eigenvalues
+    of this B(k). `notes` are for the user.
+    """
+
+    k: Complex
+    vectors: Block
+    residuals: NDArray[np.float64]
+    errors: NDArray[np.float64]
+    count: Count
+    notes: tuple[str, ...] = field(default=())
+
+
+Solver = Callable[[Operator, Task], Eigenpairs]
+
+
+def clusters(k: Complex, radii: NDArray[np.float64]) -> list[NDArray[np.int64]]:
+    """Groups of indices whose discs of `radii` about `k` overlap."""
+    count, labels = connected_components(np.abs(k[:, None] - k) <= radii[:, None] + radii, directed=False)
+    return [np.flatnonzero(labels == label) for label in range(count)]
+
+
+def orthonormaliser(gram: Complex) -> Complex:
+    """C with Cᵀ G C = I, for a complex symmetric G, that changes nearly orthogonal vectors least."""
+    scale = 1 / np.sqrt(np.diag(gram))
+    if np.abs(gram * np.outer(scale, scale)).max() > 10:  # nearly isotropic vectors, such as exp(inθ)
+        scale = np.ones(len(gram))
+    return scale[:, None] * np.linalg.inv(scipy.linalg.sqrtm(gram * np.outer(scale, scale)))
+
+
+def _separated(k: Complex, values: Complex, slopes: Complex) -> tuple[Complex, Complex]:
+    """Rayleigh-Ritz in a cluster, from XᵀB(k_j)x_j and XᵀB'(k_j)x_j: the values, and combinations of X."""
+    if len(k) == 1:
+        return k - values[0] / slopes[0], 1 / np.sqrt(slopes)
+    steps, mix = np.linalg.eig(np.diag(k - k[0]) - np.linalg.solve(slopes, values))
+    return k[0] + steps, mix @ orthonormaliser(mix.T @ (slopes + slopes.T) @ mix / 2)
+
+
+def _balanced(operator: Operator, k: Complex, vectors: Block, images: Images) -> Complex:
+    """k, with Im k taken from Im(ūᵀB(k)u) = 0 where it is tiny: the power lost over the energy stored."""
+    at = np.flatnonzero((np.abs(k.imag) < NEARLY_REAL * np.abs(k)) & (k.real > 0))
+    if not len(at):
+        return k
+    real = k.real[at]
+    energies = [np.einsum("ij,ij->j", vectors[:, at].conj(), p[:, at]).real for p in images.products]
+    inside, outside = total(operator.comm, energies), np.abs(images.moments[:, at].T) ** 2
+    lost = (operator.pencil.factors(real).imag * inside).sum(0) - (operator.dtn.leakage(real) * outside).sum(
+        1
+    )
+    stored = (operator.pencil.factors(real, derivative=True).real * inside).sum(0)
+    stored -= (operator.dtn.symbols(real).derivative.real * outside).sum(1)
+    balanced = k.copy()
+    balanced[at] = real - 1j * lost / stored
+    return balanced
+
+
+def rayleigh(operator: Operator, k: Complex, vectors: Block) -> tuple[Complex, Block, Block]:
+    """Approximate eigenpairs after a Rayleigh step in the full B(k), with uᵀB'(k)u = 1, and B(k)u.
+
+    A mode is its own left eigenvector, so the step squares the vector's error.
+    """
+    vectors, k = np.array(vectors, complex, order="C"), np.array(k, complex)
+    images = operator.images(vectors)
+    values, slopes = operator.combine(k, images), operator.combine(k, images, derivative=True)
+    groups = clusters(k, CLOSE / 2 * np.abs(k))
+    grams = [
+        total(operator.comm, [vectors[:, g].T @ side[:, g] for side in (values, slopes)]) for g in groups
+    ]
+    del values, slopes
+    steps = on_root(
+        operator.comm, lambda: [_separated(k[g], *gram) for g, gram in zip(groups, grams, strict=True)]
+    )
+    for group, (new, mix) in zip(groups, steps, strict=True):
+        k[group] = new
+        for block in (vectors, images.moments, *images.products):
+            block[:, group] = block[:, group] @ mix
+    k = _balanced(operator, k, vectors, images)
+    return k, vectors, operator.combine(k, images)
+
+
+def norms(operator: Operator, block: Block) -> NDArray[np.float64]:
+    return np.sqrt(total(operator.comm, np.einsum("ij,ij->j", block.conj(), block).real))
+
+
+def scaled_residuals(operator: Operator, k: Complex, vectors: Block, residuals: Block) -> NDArray[np.float64]:
+    """‖B(k)u‖ / (‖B(k)‖ ‖u‖), given the `residuals` B(k)u."""
+    return norms(operator, residuals) / (operator.norm(k) * norms(operator, vectors))

@@ -1,0 +1,46 @@
+"""Count the eigenvalues in a box by the argument principle. Nothing here knows what a search found."""
+
+import numpy as np
+
+from scatres.operator.hankel import Complex
+from scatres.operator.nonlinear import Operator
+from scatres.problem.region import NOTCH, Region
+from scatres.runtime.parallel import shared_map
+from scatres.solvers.eigenpairs import Count
+from scatres.solvers.reduced.model import Model, each
+from scatres.solvers.reduced.reduction import Reduction
+from scatres.solvers.winding import winding_number
+
+# How far the box is widened, as a share of its shorter side, each time an eigenvalue lies on its contour.
+WIDENINGS = (0.0, 0.003, 0.011)
+
+
+def count_in(model: Model, box: Region, strictness: float = 1.0) -> int | None:
+    def logarithm(points: Complex) -> Complex:
+        samples = list(zip(points.tolist(), each(model.dtn.symbols(points)), strict=True))
+        return np.array(shared_map(model.comm, lambda sample: model.logarithm(*sample), samples))
+
+    return winding_number(logarithm, box.contour(), strictness)
+
+
+def take_count(reduction: Reduction, box: Region, strictness: float = 1.0) -> Count:
+    model, moments = reduction.model, reduction.basis.moments
+    points = np.linspace(box.re0, box.re1, 7)[1::2] + 1j * min(box.im0, -NOTCH)
+    responses = [
+        moments.T @ model.solve(k, symbols, moments + 0j)
+        for k, symbols in zip(points, each(model.dtn.symbols(points)), strict=True)
+    ]
+    for widening in WIDENINGS:
+        wider = box.padded(widening * min(box.width, box.height))
+        expected = count_in(model, wider, strictness)
+        if expected is not None:
+            return Count(wider, expected, np.array(responses))
+    return Count(box, None, np.array(responses))
+
+
+def count_eigenvalues(operator: Operator, box: Region) -> Count:
+    """The count alone, for solvers with a search of their own."""
+    with Reduction(operator, box) as reduction:
+        settled = reduction.settle(trusted=1e-6)
+        count = take_count(reduction, box)
+    return count if settled else count._replace(expected=None)

@@ -1,0 +1,150 @@
+"""The projected B(k), with its sparse part diagonalised.
+
+With P(k)⁻¹ = X diag(1/d_j(k)) Y and W = VᵀU, the interior Neumann-to-Dirichlet map is
+G(k) = WᵀX diag(1/d_j(k)) Y W, and the resonances are where I - G(k) diag(σ(k)) is singular.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import scipy.linalg
+from mpi4py import MPI
+from numpy.typing import NDArray
+
+from scatres.operator.dtn import CircularDtN, Symbols
+from scatres.operator.hankel import Complex
+from scatres.operator.sparse import Block, real_product
+from scatres.runtime.parallel import on_root
+from scatres.solvers.reduced.basis import Basis
+
+Mask = NDArray[np.bool_]
+
+
+def times(matrix: Block, block: Block) -> Block:
+    return matrix @ block if np.iscomplexobj(matrix) else real_product(matrix, block)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """d_j(k) = 1 + (k^power - origin) θ_j. `left` is X and `right` is Y; `out` is WᵀX and `into` is Y W."""
+
+    comm: MPI.Comm
+    dtn: CircularDtN
+    power: int
+    origin: complex
+    theta: Block
+    left: Block
+    right: Block
+    out: Block
+    into: Block
+
+    @cached_property
+    def poles(self) -> Complex:
+        """Where each d_j is zero; for power 2, also at minus that."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.nan_to_num((self.origin - 1 / self.theta + 0j) ** (1 / self.power), nan=np.inf)
+
+    def near(self, k: complex, distance: float) -> Mask:
+        """The poles of G within `distance` of k."""
+        return (np.abs(self.poles - k) < distance) | ((self.power == 2) & (np.abs(self.poles + k) < distance))
+
+    def denominators(self, k: complex) -> tuple[Complex, Complex]:
+        """d(k) and d'(k)."""
+        return 1 + (k**self.power - self.origin) * self.theta + 0j, self.power * k ** (
+            self.power - 1
+        ) * self.theta
+
+    def green(self, weights: Complex) -> Complex:
+        """WᵀX diag(weights) Y W."""
+        return times(self.out, weights[:, None] * self.into)
+
+    def bordered(self, k: complex, symbols: Symbols, near: Mask, derivative: bool = True) -> list[Complex]:
+        """T(k) and T'(k), acting on the amplitudes of the `near` interior modes and on Uᵀu.
+
+        T = [[diag(d), -YW σ], [-WᵀX, I - G_far σ]]. Keeping those modes as unknowns removes their poles,
+        beside which high-Q resonances hide. T' is that of T diag(I, h), which has no poles from σ either.
+        """
+        d, slope = self.denominators(k)
+        far = np.divide(1, d, out=np.zeros_like(d), where=~near)
+        count = int(near.sum())
+        coupling = -np.concatenate([self.into[near], self.green(far)])
+        matrix = np.zeros((len(coupling), len(coupling)), complex)
+        matrix[:, count:] = coupling * symbols.sigma
+        matrix[count:, :count] = -self.out[:, near]
+        diagonal = np.diag_indices(len(matrix))
+        matrix[diagonal] += np.append(d[near], np.ones(len(symbols.sigma)))
+        if not derivative:
+            return [matrix]
+        change = np.zeros_like(matrix)
+        change[:, count:] = coupling * symbols.dg
+        change[count:, count:] += self.green(slope * far**2) * symbols.sigma
+        change[diagonal] += np.append(slope[near], symbols.dh)
+        return [matrix, change]
+
+    def logarithm(self, k: complex, symbols: Symbols) -> tuple[complex, complex]:
+        """log f and f'/f for f = det(VᵀB(k)V) Π h_n(k), whose zeros are the resonances and which has no poles."""
+        d, slope = self.denominators(k)
+        near = np.abs(d) < 1e-3 * np.abs(slope)
+        matrix, change = self.bordered(k, symbols, near)
+        lu, pivots, _ = scipy.linalg.lapack.zgetrf(matrix.T, overwrite_a=True)
+        swaps = np.count_nonzero(pivots != np.arange(len(pivots)))
+        value = np.log(np.diag(lu)).sum() + 1j * np.pi * swaps + np.log(d[~near]).sum() + symbols.log_h.sum()
+        inverse, _ = scipy.linalg.lapack.zgetri(lu, pivots, lwork=32 * len(lu), overwrite_lu=True)
+        return value, inverse.T.ravel() @ change.T.ravel() + (slope[~near] / d[~near]).sum()
+
+    def coordinates(self, k: complex, symbols: Symbols, near: Mask, solution: Complex) -> Complex:
+        """The coordinates in V of null vectors of T(k)."""
+        count = int(near.sum())
+        amplitudes = times(self.into, symbols.sigma[:, None] * solution[count:])
+        amplitudes[~near] /= self.denominators(k)[0][~near, None]
+        amplitudes[near] = solution[:count]
+        return times(self.left, amplitudes)
+
+    def solve(self, k: complex, symbols: Symbols, loads: Complex) -> Complex:
+        """(VᵀB(k)V)⁻¹ loads, also at a pole of G."""
+        d, slope = self.denominators(k)
+        near = np.abs(d) < 1e-3 * np.abs(slope)
+        modal = times(self.right, loads)
+        direct = np.divide(modal, d[:, None], out=np.zeros_like(modal), where=~near[:, None])
+        (matrix,) = self.bordered(k, symbols, near, derivative=False)
+        solution = np.linalg.solve(matrix, np.concatenate([modal[near], times(self.out, direct)]))
+        return self.coordinates(k, symbols, near, solution) + times(self.left, direct)
+
+
+def each(symbols: Symbols) -> list[Symbols]:
+    """The symbols of several wavenumbers, one by one."""
+    return [Symbols(*row) for row in zip(*symbols, strict=True)]
+
+
+def _diagonalised(
+    a0: Block, a1: Block, a2: Block, shift: complex
+) -> tuple[int, complex, Block, Block, Block]:
+    """(a0 + k a1 + k² a2)⁻¹ as the power, origin, θ, X and Y of a Model."""
+    size, scale = len(a0), abs(shift)
+    if a1.any():
+        inverse = np.linalg.inv(a0 + shift * a1 + shift**2 * a2)
+        top = [inverse @ (a1 + 2 * shift * a2), inverse @ a2 * scale]
+        theta, x = np.linalg.eig(np.block([top, [-np.eye(size) / scale, np.zeros((size, size))]]))
+        return 1, shift, theta, x[:size], np.linalg.solve(x, np.pad(inverse, ((0, size), (0, 0))))
+    if not (a0.imag.any() or a2.imag.any()):
+        try:
+            theta, x = scipy.linalg.eigh(a2.real, (a0 - scale**2 * a2).real, driver="gvd")
+            return 2, -(scale**2), theta, x, x.T
+        except np.linalg.LinAlgError:
+            pass  # a negative coefficient, as in a metal: the pencil is not definite
+    inverse = np.linalg.inv(a0 + shift**2 * a2)
+    theta, x = np.linalg.eig(inverse @ a2)
+    return 2, shift**2, theta, x, np.linalg.solve(x, inverse)
+
+
+def build_model(basis: Basis, shift: complex) -> Model:
+    """The model on `basis`. The sparse part must be regular at `shift`."""
+    operator = basis.operator
+    powers = np.zeros((3, len(basis), len(basis)), complex)
+    for term, matrix in zip(operator.pencil.terms, basis.matrices, strict=True):
+        powers[term.power] += term.factor * matrix
+    power, origin, theta, x, y = on_root(operator.comm, lambda: _diagonalised(*powers, shift))
+    return Model(
+        operator.comm, operator.dtn, power, origin, theta, x, y, basis.moments.T @ x, y @ basis.moments
+    )

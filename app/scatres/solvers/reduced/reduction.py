@@ -1,0 +1,145 @@
+"""Grow the basis until the projected B(k) stands for the full one all over a box."""
+
+import numpy as np
+
+from scatres.operator.factor import Factorisation
+from scatres.operator.hankel import Complex
+from scatres.operator.nonlinear import Operator
+from scatres.operator.sparse import Block, real_product
+from scatres.problem.region import Region
+from scatres.runtime.parallel import on_root, shared_map, total
+from scatres.solvers.reduced.basis import Basis
+from scatres.solvers.reduced.model import Model, build_model, each
+
+# The squared energy error, summed over all sources and sample points, at which the model can be trusted.
+# By Rouché's theorem it has the count of B(k) while each single error is below 1.
+TRUSTED = 0.05
+# Random sources in the volume. They reveal modes that barely reach Γ_R, up to this multiplicity.
+PROBES = 4
+# Sample points on the contour in each round, besides its corners.
+SAMPLES = 6
+# The narrowest block of errors that is sketched; the odds that all hide an error are 1e-8.
+NARROWEST = 6
+# Rounds converge in ten or so; after this many, rounding has stopped them.
+MOST_ROUNDS = 60
+
+
+def shift_for(box: Region) -> complex:
+    """A wavenumber above the real axis, where P(k) is regular, from which the box's k² looks compact."""
+    far = max(box.re1, -box.re0, 0.5 * box.reach)
+    low, high = max(box.re0, 0.0) ** 2, far**2
+    depth = far * max(-box.im0, box.im1, 0.0)
+    return complex(np.sqrt(0.4 * low + 0.6 * high + 0.4j * max(high - low, depth, 0.1 * far)))
+
+
+class Reduction:
+    """A rational Krylov space of P(shift)⁻¹, from one factorisation, steered by the error.
+
+    Each round solves the model for random mixtures of sources at points around the box, and adds
+    P(shift)⁻¹ times the residuals in the full B(k). Real and imaginary parts go in apart: that keeps a real
+    pencil real, and is as good as a second shift at the conjugate. Use it in a `with` block.
+    """
+
+    def __init__(self, operator: Operator, box: Region) -> None:
+        self.operator, self.box, self.shift = operator, box, shift_for(box)
+        self.factors = Factorisation(operator.pencil.assembled(self.shift))
+        self.basis = Basis(operator)
+        self.random = np.random.default_rng(0)
+        self.probes = np.zeros((operator.pencil.rows, 0))
+        self.projected_probes = np.zeros((0, 0))
+        # Sources on Γ_R of about unit energy.
+        self.weights = np.sqrt(np.abs(operator.dtn.symbols(1j * box.reach).sigma))
+        self._model: Model | None = None
+
+    def __enter__(self) -> "Reduction":
+        return self
+
+    def __exit__(self, *failure: object) -> None:
+        self.factors.__exit__(*failure)  # type: ignore[arg-type]
+
+    @property
+    def model(self) -> Model:
+        if self._model is None:
+            self._model = build_model(self.basis, self.shift)
+        return self._model
+
+    def extend(self, vectors: Block) -> bool:
+        """Add `vectors`, which are overwritten, to the basis. Returns whether it grew."""
+        if not self.basis.extend(vectors):
+            return False
+        self._model = None
+        new = total(self.operator.comm, self.basis.blocks[-1].T @ self.probes)
+        self.projected_probes = np.concatenate([self.projected_probes, new])
+        return True
+
+    def add_probes(self, count: int) -> Block:
+        """White noise that drives every interior mode near the box with about unit energy."""
+        pencil = self.operator.pencil
+        mass = np.abs(pencil.diagonals[:, [term.power == 2 for term in pencil.terms]]).sum(axis=1)
+        distance = np.abs(self.box.contour() ** 2 - self.shift**2).max()
+        random = np.random.default_rng([self.probes.shape[1], pencil.comm.rank])
+        new = np.sqrt(distance * mass)[:, None] * random.standard_normal((pencil.rows, count))
+        self.probes = np.hstack([self.probes, new])
+        self.projected_probes = np.hstack([self.projected_probes, self.basis.project(new)])
+        return new
+
+    def start(self) -> None:
+        """The first block: two columns of U ride in each complex solve, and each probe in one."""
+        u = np.pad(self.operator.u * self.weights, ((0, 0), (0, len(self.weights) % 2))).view(complex)
+        sources = np.zeros((self.operator.pencil.rows, u.shape[1] + PROBES), complex)
+        sources[self.operator.rim, : u.shape[1]] = u
+        sources[:, u.shape[1] :] = self.add_probes(PROBES)
+        self.extend(self.factors.solve(sources))
+
+    def _points(self) -> Complex:
+        corners = self.box.contour()
+        corners = np.append(corners, corners[0])
+        along = np.append(0, np.cumsum(np.abs(np.diff(corners))))
+        spread = np.interp((np.arange(SAMPLES) + self.random.random()) / SAMPLES * along[-1], along, corners)
+        return np.append(corners[:3], spread)
+
+    def _residuals(self, width: int) -> Block:
+        """`width` random sums, over sample points and sources, of f - B(k) V y."""
+        operator, basis, model = self.operator, self.basis, self.model
+        points, columns = self._points(), len(self.weights)
+        sources = np.hstack([basis.moments * self.weights, self.projected_probes])
+        mixes = self.random.standard_normal((len(points), sources.shape[1], 2 * width)).view(complex) / 2**0.5
+        symbols = each(operator.dtn.symbols(points))
+        solved = shared_map(
+            operator.comm,
+            lambda i: model.solve(points[i], symbols[i], real_product(sources, mixes[i])),
+            list(range(len(points))),
+        )
+        y = np.array(solved)
+        moments = basis.moments.T @ y
+        # A response that depth or a resonance amplifies F times needs its error F^(1/2) times smaller only.
+        gains = np.linalg.norm(self.weights[:, None] * moments, axis=(1, 2)) / np.sqrt(width)
+        scales = 1 / np.sqrt(np.maximum(1, gains / np.sqrt(columns)))
+        mix = np.tensordot(scales, mixes, 1)
+        result = real_product(self.probes, mix[columns:])
+        outgoing = np.einsum("s,sn,snw->nw", scales, np.array([s.sigma for s in symbols]), moments)
+        result[operator.rim] += real_product(operator.u, self.weights[:, None] * mix[:columns] + outgoing)
+        for factors, matrix in zip(operator.pencil.factors(points), operator.pencil.matrices, strict=True):
+            lifted = basis.lift(np.tensordot(factors * scales, y, 1))
+            result -= real_product(matrix, operator.pencil.ghosted(lifted))
+        return result
+
+    def settle(self, trusted: float = TRUSTED) -> bool:
+        """Grow until the error all around the box is below `trusted`. Returns whether it got there."""
+        comm = self.operator.comm
+        if not len(self.basis):
+            self.start()
+        width = max(NARROWEST, len(self.weights) // 4)
+        for _ in range(MOST_ROUNDS):
+            residuals = self._residuals(width)
+            corrections = self.factors.solve(residuals)
+            gram = total(comm, residuals.conj().T @ corrections)
+            del residuals
+            errors = on_root(comm, lambda gram=gram: np.linalg.svd(gram, compute_uv=False)) / width
+            grew = self.extend(corrections)
+            if errors.sum() < trusted or not grew:
+                return bool(errors.sum() < 1)
+            open_ends = int(np.sum(errors > trusted / width))
+            wider = min(2 * width, max(len(self.weights) // 2, len(self.basis) // 8, width))
+            width = max(NARROWEST, wider if open_ends == width and errors.sum() > 30 * trusted else open_ends)
+        return False

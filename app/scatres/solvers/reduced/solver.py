@@ -1,0 +1,78 @@
+"""The default solver: reduce, search, refine in the full B(k), and count."""
+
+import numpy as np
+
+from scatres.operator.nonlinear import Operator
+from scatres.problem.region import Region
+from scatres.runtime.parallel import total
+from scatres.solvers.eigenpairs import Count, Eigenpairs, Task, clusters, rayleigh, scaled_residuals
+from scatres.solvers.reduced import search
+from scatres.solvers.reduced.count import take_count
+from scatres.solvers.reduced.newton import Root, polish
+from scatres.solvers.reduced.reduction import Reduction
+
+# Im k is refined to this relative accuracy too, for Q, but no further than rounding in a residual allows.
+Q_ACCURACY, FINEST = 1e-6, 1e-22
+# Each round gains a digit or two.
+MOST_ROUNDS = 25
+# Rounds of searching harder and counting more strictly, before a mismatch is reported.
+ATTEMPTS = 3
+# Values this close may be one multiple eigenvalue to the probes.
+ALIKE = 1e-3
+
+
+def _refined(reduction: Reduction, roots: list[Root], task: Task) -> tuple[list[Root], Eigenpairs]:
+    """Grow the basis by residual inverse iteration, until the roots are eigenvalues of the full B(k)."""
+    operator, worst = reduction.operator, [np.inf] * 3
+    while True:
+        # Those just outside may yet move in.
+        around = task.box.padded(0.02 * min(task.box.width, task.box.height))
+        roots = [root for root in roots if around.encloses(root.k)]
+        coordinates = np.array([root.coordinates for root in roots]).reshape(len(roots), len(reduction.basis))
+        k = np.array([root.k for root in roots], complex)
+        k, vectors, residuals = rayleigh(operator, k, reduction.basis.lift(coordinates.T))
+        corrections = reduction.factors.solve(residuals)
+        # The error of k is rᵀB⁻¹r to first order; P(shift) stands in for B, and r̄ prevents cancellation.
+        errors = np.abs(total(operator.comm, np.einsum("ij,ij->j", residuals.conj(), corrections)) / k)
+        excess = errors / np.clip(Q_ACCURACY * np.abs(k.imag / k), FINEST, task.accuracy)
+        worst.append(excess.max(initial=0))
+        stalled = worst[-1] > worst[-4] / 2 or len(worst) > MOST_ROUNDS
+        if worst[-1] <= 1 or stalled or not reduction.extend(corrections[:, excess > 0.1]):
+            sizes = scaled_residuals(operator, k, vectors, residuals)
+            return roots, Eigenpairs(k, vectors, sizes, errors, Count(task.box, None, np.zeros(0, complex)))
+        del vectors, residuals, corrections
+        roots = polish(reduction.model, k, [])
+
+
+def _inside(pairs: Eigenpairs, count: Count) -> Eigenpairs:
+    at = np.flatnonzero(count.box.encloses(pairs.k))
+    at = at[np.argsort(np.abs(pairs.k[at]))]
+    return Eigenpairs(pairs.k[at], pairs.vectors[:, at], pairs.residuals[at], pairs.errors[at], count)
+
+
+def _first_search(reduction: Reduction, box: Region) -> tuple[bool, list[Root]]:
+    """Whether the model settled, and its roots. No cluster of them is as large as the number of probes."""
+    while True:
+        settled = reduction.settle()
+        roots = search.sweep(reduction.model, search.tiles_of(reduction.model, box), [])
+        k = np.array([root.k for root in roots], complex)
+        alike = max(map(len, clusters(k, ALIKE / 2 * np.ones(len(k)))), default=0)
+        if alike < reduction.probes.shape[1]:
+            return settled, roots
+        reduction.add_probes(alike)
+
+
+def solve(operator: Operator, task: Task) -> Eigenpairs:
+    task.progress("reducing")
+    with Reduction(operator, task.box) as reduction:
+        settled, roots = _first_search(reduction, task.box)
+        for attempt in range(ATTEMPTS):
+            task.progress(f"refining {len(roots)} values")
+            roots, pairs = _refined(reduction, roots, task)
+            task.progress("counting")
+            count = take_count(reduction, task.box, strictness=4.0**attempt)
+            if count.expected in (None, search.found_in(count.box, roots)) or attempt == ATTEMPTS - 1:
+                break
+            task.progress("searching harder")
+            roots = search.search_harder(reduction.model, count.box, count.expected, roots)
+    return _inside(pairs, count if settled else count._replace(expected=None))

@@ -1,0 +1,76 @@
+"""The error of each eigenvalue against the true resonance, from two levels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import linear_sum_assignment
+
+from scatres.operator import resolution
+from scatres.operator.hankel import Complex
+from scatres.studies.job import Solution
+
+Real = NDArray[np.float64]
+
+# Twice the change between levels bounds the finer one's error if a level gains a factor of 1.5; most gain 8.
+SAFETY = 2.0
+# A boundary that is off by δ moves k by about δ over the smallest feature, which this factor allows for.
+GEOMETRY_SENSITIVITY = 30.0
+# The responses of two levels agree this well once the mesh no longer reflects more than the obstacle does.
+SETTLED = 0.3
+
+
+@dataclass(frozen=True)
+class Previous:
+    """What is kept of the level before."""
+
+    k: Complex
+    responses: Complex
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Relative errors, by source, of each value of the finer level.
+
+    `q` is that of Im k. `vanished` are the coarser level's values that the finer one lacks.
+    `settled` is False while the mesh may still hide resonances deep in the box.
+    """
+
+    mesh: Real
+    truncation: Real
+    reduction: Real
+    rounding: Real
+    q: Real
+    vanished: Complex
+    settled: bool
+
+    @property
+    def total(self) -> Real:
+        return self.mesh + self.truncation + self.reduction + self.rounding
+
+
+def partners(k: Complex, others: Complex) -> NDArray[np.int64]:
+    """For each of `k`, its index in `others` in the closest one-to-one match, or -1."""
+    # The square root keeps exact pairs together where a plain sum would let a stray value shift a whole row.
+    rows, columns = linear_sum_assignment(np.sqrt(np.abs(k[:, None] - others)))
+    matched = np.full(len(k), -1)
+    matched[rows] = columns
+    return matched
+
+
+def estimate(solution: Solution, previous: Previous) -> Estimate:
+    discretisation, pairs = solution.discretisation, solution.pairs
+    k, size = pairs.k, np.abs(pairs.k)
+    matched = partners(k, previous.k)
+    change = k - np.append(previous.k, 0)[matched]
+    mesh = np.maximum(SAFETY * np.abs(change), resolution.unresolved(discretisation, pairs.vectors)) / size
+    truncation = SAFETY * resolution.truncation(discretisation, k, pairs.vectors) / size
+    rounding = resolution.rounding(discretisation, k, pairs.vectors) / size
+    rounding += GEOMETRY_SENSITIVITY * discretisation.domain.misfit
+    q = SAFETY * np.abs(change.imag) / np.maximum(np.abs(k.imag), 1e-300)
+
+    shared = min(previous.responses.shape[-1], pairs.count.responses.shape[-1])
+    before, now = (r[:, :shared, :shared] for r in (previous.responses, pairs.count.responses))
+    settled = (np.linalg.norm(now - before, axis=(1, 2)) < SETTLED * np.linalg.norm(now, axis=(1, 2))).all()
+    vanished = np.delete(previous.k, matched[matched >= 0])
+    return Estimate(mesh, truncation, SAFETY * pairs.errors, rounding, q, vanished, bool(settled))

@@ -1,0 +1,44 @@
+"""The sequence of discretisations that leads to a tolerance."""
+
+import math
+
+from scatres.meshing.domain import Domain, Level
+from scatres.problem.settings import MAX_DEGREE
+from scatres.studies.job import Job
+
+# One step up raises the degree by one, and lowers the errors of corners and DtN truncation by this factor.
+GAIN = 8.0
+# The relative error of degree 3 on a typical mesh, which step 0 has.
+LOWEST_DEGREE, FIRST_ERROR = 3, 2e-4
+# Rounding stops any discretisation near here.
+LEAST_TOL = 1e-13
+# Past the highest degree, each halving of the cells goes with this many degrees fewer.
+DEGREES_PER_HALVING = 2
+
+
+def first_step(tol: float) -> int:
+    """The step whose error should be a little under `tol`. The next one measures it."""
+    return max(0, math.ceil(math.log(FIRST_ERROR / max(tol, 1e-10) * 3, GAIN)))
+
+
+def degree_at(step: int) -> int:
+    return _degree_and_halvings(step)[0]
+
+
+def _degree_and_halvings(step: int) -> tuple[int, int]:
+    halvings = max(0, math.ceil((LOWEST_DEGREE + step - MAX_DEGREE) / (DEGREES_PER_HALVING + 1)))
+    return LOWEST_DEGREE + step - halvings * (DEGREES_PER_HALVING + 1), halvings
+
+
+def level_at(job: Job, domain: Domain, step: int) -> Level:
+    degree, halvings = _degree_and_halvings(step)
+    target = FIRST_ERROR / GAIN**step
+    return Level(degree, job.settings.refine + halvings, job.modes(domain, target), target)
+
+
+def steps_to_gain(factor: float) -> int:
+    """How far to go up when the estimates are `factor` times too large.
+
+    An estimate is the error of the level before, so a jump must stop one step short, and be measured.
+    """
+    return max(1, min(3, math.floor(math.log(factor, GAIN)) - 1))
