@@ -51,7 +51,7 @@ class Outline:
 
 @dataclass(frozen=True, eq=False)
 class Boundary:
-    """Edges in order along the outlines. Edge i runs over `spans[i]` of arc `arcs[i]` of outline `loops[i]`."""
+    """Edges in order along the outlines: edge i covers `spans[i]` of `arcs[i]` of outline `loops[i]`."""
 
     outlines: Sequence[Outline]
     loops: Indices

@@ -42,6 +42,6 @@ def derivatives(chords: Points, bulges: Points, s: NDArray[np.float64]) -> tuple
 
 
 def at_ends(chords: Points, bulges: Points) -> tuple[Points, Points]:
-    """The tangents and x'' at both ends of each edge. Where a curve stops, at a cusp, x'' is its direction."""
+    """The tangents and x'' at both ends of each edge. At a cusp, where x' is zero, x'' is the tangent."""
     first, second = derivatives(chords, bulges, np.array([0.0, 1.0]))
     return np.where(np.abs(first) < 1e-5 * np.abs(chords[:, None]), second * [1, -1], first), second

@@ -35,7 +35,7 @@ _OPTIONS = {
 
 
 def _fill(boundary: Boundary, material: int, size: float) -> tuple[Points, Indices]:
-    """New points and cells for one material. Cells count the boundary's vertices first, then the new points."""
+    """New points and cells for one material. The new points are numbered after the boundary's."""
     sides = [i for i, outline in enumerate(boundary.outlines) if outline.inside == material]
     sides += [i for i, outline in enumerate(boundary.outlines) if outline.outside == material]
     edges = np.flatnonzero(np.isin(boundary.loops, sides))

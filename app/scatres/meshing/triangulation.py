@@ -71,7 +71,7 @@ class Triangulation:
         return x
 
     def distortion(self) -> NDArray[np.float64]:
-        """For each cell, its least Jacobian over that of the straight cell: 1 if straight, below 0 if folded."""
+        """Each cell's least Jacobian over that of its straight twin: negative if it is folded."""
         order, step = 5, 1e-5
         inner = (lattice(order) + 0.1) / (order + 0.3)
         bent = np.flatnonzero((self.side_edges >= 0).any(axis=1))

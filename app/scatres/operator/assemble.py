@@ -18,7 +18,7 @@ from scatres.operator.dtn import CircularDtN
 from scatres.operator.nonlinear import Operator
 from scatres.operator.sparse import Pencil, Term
 
-# Orders past N measure the truncation: enough for a wave to fall by e to this power from the obstacles to Γ_R,
+# Orders past N measure the truncation: enough for a wave to fall by e to this power on its way to Γ_R,
 DECAY_BEYOND = 2.5
 # and enough to meet the next order that a symmetric obstacle excites.
 LEAST_BEYOND = 16

@@ -1,10 +1,13 @@
 """Hankel functions of the first kind, as ratios and logarithms, which never overflow."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import hankel1e
 
-Complex = NDArray[np.complex128]
+# Complex arrays. NumPy's stubs lose the dtype in linear algebra, so it is not pinned here.
+Complex = NDArray[Any]
 
 # Below the real axis the upward recurrence loses exp(2 |Im z|) until the order passes the last one
 # with a zero near z, at 1.51 |z|. Orders up to there come from AMOS, one by one.

@@ -23,7 +23,7 @@ class Images(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Operator:
-    """The complex symmetric B(k). U is real and zero but in `rim`, this rank's rows on Γ_R, which `u` holds."""
+    """The complex symmetric B(k). `u` holds the real U's rows `rim`, this rank's on Γ_R; the rest are 0."""
 
     pencil: Pencil
     dtn: CircularDtN

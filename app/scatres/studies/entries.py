@@ -1,4 +1,4 @@
-"""From eigenvalues to the entries of a table: multiple values joined, and those outside the region left out."""
+"""From eigenvalues to the entries of a table: multiple values joined, those outside the region left out."""
 
 from typing import NamedTuple
 

@@ -83,7 +83,7 @@ class Model:
         return [matrix, change]
 
     def logarithm(self, k: complex, symbols: Symbols) -> tuple[complex, complex]:
-        """log f and f'/f for f = det(VᵀB(k)V) Π h_n(k), whose zeros are the resonances and which has no poles."""
+        """log f and f'/f for f = det(VᵀB(k)V) Π h_n(k), which has the resonances as zeros, and no poles."""
         d, slope = self.denominators(k)
         near = np.abs(d) < 1e-3 * np.abs(slope)
         matrix, change = self.bordered(k, symbols, near)
@@ -144,7 +144,7 @@ def build_model(basis: Basis, shift: complex) -> Model:
     powers = np.zeros((3, len(basis), len(basis)), complex)
     for term, matrix in zip(operator.pencil.terms, basis.matrices, strict=True):
         powers[term.power] += term.factor * matrix
-    power, origin, theta, x, y = on_root(operator.comm, lambda: _diagonalised(*powers, shift))
+    power, origin, theta, x, y = on_root(operator.comm, lambda: _diagonalised(powers, shift))
     return Model(
         operator.comm, operator.dtn, power, origin, theta, x, y, basis.moments.T @ x, y @ basis.moments
     )
