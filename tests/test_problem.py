@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+import shapely
 
 from scatres import Curve, Disk, Ellipse, InputError, LShape, Obstacle, Polygon, Problem, Square
+from scatres.problem.obstacles import Frame
 from scatres.problem.physics import Medium
 from scatres.problem.region import NOTCH, Region, checked_region, default_region
 from scatres.problem.settings import Settings
@@ -61,6 +63,13 @@ def test_the_frame_of_small_far_obstacles():
     frame = apart(Disk(1e-3, center=(1e3, 0)), Disk(1e-3, center=(1e3, 4e-3)))._frame
     assert frame.center == pytest.approx(1e3 + 2e-3j, abs=1e-9)
     assert frame.size == pytest.approx(3e-3, rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_frame_is_the_smallest_circle(seed):
+    xy = np.random.default_rng(seed).normal(size=(1000, 2))
+    smallest = shapely.minimum_bounding_radius(shapely.multipoints(xy))
+    assert Frame.around(xy @ [1, 1j]).size == pytest.approx(smallest, rel=1e-12)
 
 
 def test_each_obstacle_knows_the_one_directly_around_it():

@@ -98,7 +98,7 @@ def find_layout(rows: Sequence[Row]) -> Layout:
     patterns = Counter(row.numeric for row in reversed(rows) if len(row.numeric) >= 2)
     if not patterns:
         raise InputError(
-            "has no points; give x and y on each line, such as 0.5, -1.25, with no units or thousands separators"
+            "has no points; give x and y on each line, like 0.5, -1.25, without units or thousands marks"
         )
     ((usual, _),) = patterns.most_common(1)
     typical = [row for row in rows if row.numeric == usual]

@@ -9,11 +9,26 @@ import shapely
 
 from scatres.errors import InputError
 from scatres.problem.physics import Physics, check_polarization
-from scatres.problem.shapes import Shape, as_xy, sample
+from scatres.problem.shapes import NEGLIGIBLE, Shape, as_xy, sample
 from scatres.problem.values import store
 
 # Outlines closer than this share of the smaller one count as touching: the sampled curves tell no more.
 TOUCHING = 1e-6
+
+
+def _middle(points: np.ndarray) -> complex:
+    """The centre of the smallest circle around points that span about a unit.
+
+    Shapely's cost is quadratic, so it gets a few points, and then the farthest one until none is outside.
+    """
+    chosen = points[:: max(1, len(points) // 8)]
+    while True:
+        circle = shapely.minimum_bounding_circle(shapely.multipoints(as_xy(chosen)))
+        middle = complex(*circle.centroid.coords[0])
+        farthest = points[np.abs(points - middle).argmax()]
+        if abs(farthest - middle) <= np.abs(chosen - middle).max() + NEGLIGIBLE:
+            return middle
+        chosen = np.append(chosen, farthest)
 
 
 @dataclass(frozen=True)
@@ -27,8 +42,7 @@ class Frame:
     def around(points: np.ndarray, origin: complex = 0j) -> "Frame":
         """The frame of points that are given relative to `origin`."""
         first, extent = points[0], np.abs(points - points[0]).max()
-        hull = shapely.multipoints(as_xy((points - first) / extent)).convex_hull
-        middle = first + extent * complex(*shapely.minimum_bounding_circle(hull).centroid.coords[0])
+        middle = first + extent * _middle((points - first) / extent)
         return Frame(complex(origin + middle), float(np.abs(points - middle).max()))
 
 
