@@ -101,7 +101,8 @@ class Boundary:
         """Cut each marked edge in two, at `share` of its span."""
         source = np.repeat(np.arange(len(marked)), 1 + marked)
         first = np.searchsorted(source, np.flatnonzero(marked))
-        loops, arcs, spans, samples = (a[source] for a in (self.loops, self.arcs, self.spans, self.samples))
+        loops, arcs = self.loops[source], self.arcs[source]
+        spans, samples = self.spans[source], self.samples[source]
         cuts = self.spans[:, 0] + share * (self.spans[:, 1] - self.spans[:, 0])
         spans[first, 1] = spans[first + 1, 0] = cuts[marked]
         new = marked[source]
@@ -135,7 +136,8 @@ def _evenly(outlines: Sequence[Outline]) -> Boundary:
     rows = []
     for i, outline in enumerate(outlines):
         for j, arc in enumerate(outline.arcs):
-            breaks = [] if arc.straight else kinks(arc, max(FIT, FIT_OVER_ROUNDING * outline.rounding) / 3)
+            fit = max(FIT, FIT_OVER_ROUNDING * outline.rounding) / 3
+            breaks = np.zeros(0) if arc.straight else kinks(arc, fit)
             for start, end in pairwise([0.0, *breaks, 1.0]):
                 rows += [(i, j, *span) for span in pairwise(_cuts(arc, start, end, outline.edge_length))]
     table = np.array(rows)

@@ -37,7 +37,8 @@ def layer_ratios(corner: Corner, degree: int, target: float, smallest: float) ->
     if power > 4 * degree:
         return []
     tip = max((target / (TIP_ERROR * corner.strength)) ** (1 / power) * degree**2, smallest)
-    radius, ratios = 1.0, []
+    radius = 1.0
+    ratios: list[float] = []
     while radius > tip:
         rate = min(1.0, target / (LAYER_ERROR * corner.strength * radius**power)) ** (1 / (2 * degree))
         ratio = min(max(((1 - rate) / (1 + rate)) ** 2, STEEPEST), MILDEST)

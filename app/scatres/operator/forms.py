@@ -70,7 +70,7 @@ def _degree(space: fem.FunctionSpace) -> int:
 def cell_measure(space: fem.FunctionSpace) -> ufl.Measure:
     """Exact on straight cells; on curved ones its error falls faster than the discretisation's."""
     degree = _degree(space)
-    straight = space.mesh.ufl_domain().ufl_coordinate_element().degree == 1
+    straight = space.mesh.geometry.cmaps[0].degree == 1
     return ufl.dx(space.mesh, degree=2 * degree + (0 if straight else 2))
 
 
@@ -109,7 +109,7 @@ def fourier_moments(
     vector = la.vector(space.dofmap.index_map, dtype=np.complex128)
     moments = np.empty((len(rows), modes + 1), complex)
     for n in range(modes + 1):
-        order.value, vector.array[:] = n, 0
+        order.value[...], vector.array[:] = n, 0
         fem.assemble_vector(vector.array, form)
         vector.scatter_reverse(la.InsertMode.add)
         moments[:, n] = vector.array[rows] / np.sqrt((1 if n else 2) * np.pi * radius)

@@ -13,8 +13,8 @@ from scatres.problem.obstacles import Frame
 
 def users_space(space: fem.FunctionSpace, frame: Frame) -> fem.FunctionSpace:
     """The same space, unknown for unknown, on a copy of its mesh that is moved out of the frame."""
-    mesh = space.mesh
-    old: Any = mesh.geometry
+    mesh: Any = space.mesh
+    old = mesh.geometry
     x = old.x[:, :2] * frame.size + [frame.center.real, frame.center.imag]
     geometry = dolfinx.mesh.create_geometry(
         old.index_map(), old.dofmaps[0], old.cmaps[0], x, old.input_global_indices

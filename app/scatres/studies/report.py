@@ -1,6 +1,7 @@
 """Turn what a solve reached into a Spectrum, in the user's units."""
 
 import time
+from functools import partial
 
 import numpy as np
 
@@ -29,7 +30,7 @@ def _resonances(job: Job, outcome: Outcome) -> tuple[Resonance, ...]:
         if len(entry.members) > 1:
             slopes = frame.size * discretisation.operator.apply(entry.k, vectors, derivative=True)
             gram = total(job.comm, vectors.T @ slopes)
-            vectors = vectors @ on_root(job.comm, lambda gram=gram: orthonormaliser(gram))
+            vectors = vectors @ on_root(job.comm, partial(orthonormaliser, gram))
         estimated = outcome.estimate is not None
         result.append(
             Resonance(

@@ -117,10 +117,9 @@ def each(symbols: Symbols) -> list[Symbols]:
     return [Symbols(*row) for row in zip(*symbols, strict=True)]
 
 
-def _diagonalised(
-    a0: Block, a1: Block, a2: Block, shift: complex
-) -> tuple[int, complex, Block, Block, Block]:
+def _diagonalised(powers: Block, shift: complex) -> tuple[int, complex, Block, Block, Block]:
     """(a0 + k a1 + k² a2)⁻¹ as the power, origin, θ, X and Y of a Model."""
+    a0, a1, a2 = powers
     size, scale = len(a0), abs(shift)
     if a1.any():
         inverse = np.linalg.inv(a0 + shift * a1 + shift**2 * a2)

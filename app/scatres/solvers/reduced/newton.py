@@ -33,8 +33,9 @@ class Cluster(NamedTuple):
     radius: float
 
 
-def _nearest(matrix: Complex, change: Complex, block: Complex) -> tuple[Complex, Complex]:
+def _nearest(matrices: list[Complex], block: Complex) -> tuple[Complex, Complex]:
     """The smallest δ with T x = δ T' x, and their vectors, by inverse iteration on `block`."""
+    matrix, change = matrices
     lu, pivots, singular = lapack.zgetrf(matrix)
     if singular:
         lu[singular - 1, singular - 1] = 1e-16
@@ -58,13 +59,13 @@ def converge(model: Model, guess: complex) -> Cluster | None:
         matrices = model.bordered(k, symbols, near)
         if not np.isfinite(matrices).all():
             return None
-        steps, block = _nearest(*matrices, block)
+        steps, block = _nearest(matrices, block)
         step = abs(steps[0] / k)
         if step < CONVERGED or STALLED > step > 0.7 * last:
             radius = max(CONVERGED, 3 * step) * abs(k)
             while abs(steps[-1]) < 100 * radius and len(steps) < size:
                 wider = random.standard_normal((size, 2 * min(2 * len(steps), size))).view(complex)
-                steps, block = _nearest(*matrices, wider)
+                steps, block = _nearest(matrices, wider)
             inside = np.abs(steps) <= radius
             roots = [
                 Root(root, model.coordinates(root, model.dtn.symbols(root), near, vector[:, None])[:, 0])

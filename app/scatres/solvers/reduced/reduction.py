@@ -1,5 +1,7 @@
 """Grow the basis until the projected B(k) stands for the full one all over a box."""
 
+from functools import partial
+
 import numpy as np
 
 from scatres.operator.factor import Factorisation
@@ -135,7 +137,7 @@ class Reduction:
             corrections = self.factors.solve(residuals)
             gram = total(comm, residuals.conj().T @ corrections)
             del residuals
-            errors = on_root(comm, lambda gram=gram: np.linalg.svd(gram, compute_uv=False)) / width
+            errors = on_root(comm, partial(np.linalg.svdvals, gram)) / width
             grew = self.extend(corrections)
             if errors.sum() < trusted or not grew:
                 return bool(errors.sum() < 1)
