@@ -94,6 +94,7 @@ def test_a_first_point_that_could_be_counts_is_kept(read):
         ("nan 0\n" + lines("{x} {y}"), "line 1 .* 'nan' for x"),
         ("0.5 O.5\n" + lines("{x} {y}"), "line 1 .* for y"),
         ("about 1,0\n" + lines("{x},{y}"), "line 1 .* for x"),
+        ("about 1.0 0.5\n" + lines("{x} {y}"), "line 1 .* for x"),
         ("-1 -1\n" + lines("{x},{y}"), "line 1 "),
         ("x,y\nabc,1\n" + lines("{x},{y}"), "line 2 .* for x"),
         ("x,y\n#DIV/0!,1\n" + lines("{x},{y}"), "line 2 .* for x"),

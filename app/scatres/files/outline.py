@@ -27,6 +27,9 @@ def _is_damaged_point(row: Row, layout: Layout, near_points: bool) -> bool:
         return holds_several_numbers(cell) or bool(row.numeric and not is_count)
     if all(MISSING.fullmatch(cell) or NUMBER_LIKE.fullmatch(cell) for cell in (x, y)):
         return bool(row.numeric) or not {x, y} <= {"", "-"}
+    coordinates = [i for i in row.numeric if near_points or not row.cells[i].isdigit()]
+    if len(coordinates) >= 2 and len(row.cells) <= layout.width + 1:  # a point with a stray word
+        return True
     if len(row.cells) > layout.width or not set(layout.xy) & set(row.numeric):
         return False
     # With spaces between the columns, titles such as "NACA 4412" and "35 points" look like half a point.
