@@ -107,4 +107,5 @@ def spectrum_of(job: Job, outcome: Outcome) -> Spectrum:
         seconds={**job.seconds, "total": time.perf_counter() - job.started},
         shortfalls=tuple(shortfalls),
         notes=tuple(notes),
+        _discretisation=discretisation,
     )

@@ -13,6 +13,8 @@ from scatres.problem.region import Region
 if TYPE_CHECKING:
     from dolfinx.fem import Function
 
+    from scatres.operator.assemble import Discretisation
+
 FORMAT = 1
 
 
@@ -76,6 +78,8 @@ class Spectrum:
     seconds: dict[str, float]
     shortfalls: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    # The mesh and B(k) that gave the values, for studies that go on from them. A loaded result has none.
+    _discretisation: "Discretisation | None" = field(default=None, repr=False, compare=False)
 
     @property
     def k(self) -> NDArray[np.complex128]:
