@@ -60,9 +60,13 @@ def test_bad_input_is_refused_before_dolfinx_is_loaded():
 
 def test_the_table_of_a_real_solve(capfd):
     assert run(["solve", *TINY]) == 0
-    caption, _, _, row, summary, *_ = capfd.readouterr().out.splitlines()
+    lines = capfd.readouterr().out.splitlines()
+    caption, _, _, *rows, summary = (line for line in lines if not line.startswith("note:"))
     assert "0.2 <= Re k <= 1 and -1 <= Im k <= -0.2" in caption
-    assert [float(cell) for cell in row.split()[:3]] == pytest.approx([*FIRST, 2], abs=1e-2)
+    # A fixed mesh may split the double root into two rows.
+    for row in rows:
+        assert [float(cell) for cell in row.split()[:2]] == pytest.approx(FIRST, abs=1e-2)
+    assert sum(int(row.split()[2]) for row in rows) == 2
     assert summary.startswith("2 found, 2 counted")
 
 
