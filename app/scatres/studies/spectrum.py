@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from scatres.problem.obstacles import Problem
 from scatres.problem.region import Region
+from scatres.studies.materials import remember_materials
 
 if TYPE_CHECKING:
     from dolfinx.fem import Function
@@ -80,6 +81,10 @@ class Spectrum:
     notes: tuple[str, ...] = ()
     # The mesh and B(k) that gave the values, for studies that go on from them. A loaded result has none.
     _discretisation: "Discretisation | None" = field(default=None, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        if self._discretisation and self.resonances:
+            remember_materials(self[0].mode.function_space.mesh, self._discretisation.tagged.materials)
 
     @property
     def k(self) -> NDArray[np.complex128]:

@@ -1,0 +1,93 @@
+"""A picture of a mode, or of any other field."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import basix
+import numpy as np
+from dolfinx.fem import Function
+from matplotlib.axes import Axes
+from matplotlib.image import AxesImage
+
+from scatres.errors import InputError
+from scatres.plots.figures import axes
+from scatres.plots.outlines import Outlines
+from scatres.plots.raster import Raster
+from scatres.runtime.threads import one_thread
+
+# Across a picture: as many as a saved figure's axes have.
+PIXELS = 600
+
+
+class Part(NamedTuple):
+    """A real part of a complex field: its colour map, and its limits for a field of largest modulus 1."""
+
+    of: Callable[[Any], Any]
+    label: str
+    colours: str
+    limits: tuple[float, float] | None
+
+
+# Signed values get a diverging map that is white at 0, sizes a uniform one, and angles a cyclic one.
+PARTS = {
+    "real": Part(np.real, "Re u", "RdBu_r", (-1, 1)),
+    "imag": Part(np.imag, "Im u", "RdBu_r", (-1, 1)),
+    "modulus": Part(np.abs, "|u|", "viridis", (0, 1)),
+    "phase": Part(np.angle, "arg u", "twilight", None),
+}
+
+
+def part_named(name: str) -> Part:
+    if not isinstance(name, str) or name not in PARTS:
+        raise InputError(f"part must be one of {', '.join(PARTS)}, not {name!r}")
+    return PARTS[name]
+
+
+def paint(ax: Axes, raster: Raster, values: np.ma.MaskedArray, part: Part) -> AxesImage:
+    shown = part.of(values)
+    largest = np.abs(shown).max() or 1.0
+    low, high = (-np.pi, np.pi) if part.limits is None else largest * np.array(part.limits)
+    # Colours are blended, not values: the mean of the phases π and -π is not 0.
+    return ax.imshow(
+        shown,
+        part.colours,
+        vmin=low,
+        vmax=high,
+        origin="lower",
+        extent=raster.extent,
+        interpolation_stage="rgba",
+    )
+
+
+def add_scale(image: AxesImage, place: Axes, part: Part, **options: Any) -> None:
+    bar = place.figure.colorbar(image, cax=place, label=part.label, **options)
+    if part.limits is None:
+        bar.set_ticks([-np.pi, 0, np.pi], labels=["−π", "0", "π"])
+
+
+def _check(function: Any) -> None:
+    if not isinstance(function, Function):
+        raise InputError(
+            f"expected a DOLFINx function, such as spectrum[0].mode, not {type(function).__name__}"
+        )
+    element = function.function_space.ufl_element()
+    kind = element.element_family, element.cell_type, element.reference_value_shape
+    if kind != (basix.ElementFamily.P, basix.CellType.triangle, ()):
+        raise InputError("only scalar Lagrange functions on triangles can be drawn; interpolate into one")
+
+
+def plot_mode(function: Function, ax: Axes | None = None, *, part: str = "real") -> Axes:
+    """Draw the "real" or "imag" part, the "modulus" or the "phase" of a function, with a colour bar.
+
+    The function is evaluated at every pixel, at its full degree on its curved cells. Walls are outlined,
+    and so are interfaces if the mesh is a result's (see `studies.materials.remember_materials`).
+    """
+    chosen = part_named(part)
+    _check(function)
+    ax = axes(ax)
+    with one_thread():
+        raster = Raster.of(function.function_space, PIXELS)
+        image = paint(ax, raster, raster.values(function), chosen)
+        Outlines.of(function.function_space.mesh).draw(ax)
+    add_scale(image, ax.inset_axes((1.03, 0, 0.04, 1)), chosen)
+    return ax
