@@ -38,6 +38,7 @@ Smooth = Annotated[
 Json = Annotated[
     bool, typer.Option("--json", help="Print one JSON object, and nothing else, on standard output.")
 ]
+Out = Annotated[str | None, typer.Option(metavar="DIR", help="Save the result in this folder.")]
 
 Degree = Annotated[int | None, _discretisation("P", "Solve on one fixed discretisation of this degree.")]
 MeshSize = Annotated[float | None, _discretisation("H", "The size of the cells.")]

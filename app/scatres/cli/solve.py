@@ -6,6 +6,7 @@ import scatres
 from scatres.cli import options, output
 from scatres.cli.failure import DONE, NOT_MET
 from scatres.cli.work import load_case, working
+from scatres.runtime.launcher import running_world
 
 if TYPE_CHECKING:
     from scatres.studies.spectrum import Spectrum
@@ -17,9 +18,17 @@ def print_spectrum(spectrum: "Spectrum") -> None:
     output.say(display.caption(spectrum))
     if spectrum.resonances:
         output.print_table(display.HEADINGS, map(display.cells, spectrum.resonances))
-    output.say(display.summary(spectrum))
-    for note in spectrum.notes:
-        output.say(f"note: {note}")
+    for remark in display.remarks(spectrum):
+        output.say(remark)
+
+
+def _report(spectrum: "Spectrum", as_json: bool) -> None:
+    if as_json:
+        output.print_json(spectrum.as_dict())
+    else:
+        print_spectrum(spectrum)
+    for shortfall in spectrum.shortfalls:
+        output.tell(f"not met: {shortfall}")
 
 
 def solve(
@@ -30,6 +39,7 @@ def solve(
     boundary: options.Boundary = None,
     smooth: options.Smooth = False,
     as_json: options.Json = False,
+    out: options.Out = None,
     degree: options.Degree = None,
     mesh_size: options.MeshSize = None,
     refine: options.Refine = None,
@@ -56,11 +66,17 @@ def solve(
             modes=modes,
             max_dofs=max_dofs,
         )
+        if out is not None:
+            from scatres.files.saved import check_destination
+
+            check_destination(out, running_world())
         spectrum = scatres.solve(case.problem, **case.options, progress=progress)
-    if as_json:
-        output.print_json(spectrum.as_dict())
-    else:
-        print_spectrum(spectrum)
-    for shortfall in spectrum.shortfalls:
-        output.tell(f"not met: {shortfall}")
+    try:
+        if out is not None:
+            with working(as_json) as progress:
+                progress("saving")
+                spectrum.save(out)
+            output.tell(f"saved in {out}")
+    finally:  # a disk that has filled up must not cost the user the values too
+        _report(spectrum, as_json)
     return DONE if spectrum.complete else NOT_MET

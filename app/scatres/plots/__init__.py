@@ -5,6 +5,8 @@ function or a mesh is collective: every rank must call it, and every rank gets t
 """
 
 import scatres.runtime.stack  # noqa: F401
+from scatres.plots.gallery import plot_gallery
+from scatres.plots.mesh import plot_mesh
 from scatres.plots.modes import plot_mode
 
-__all__ = ["plot_mode"]
+__all__ = ["plot_gallery", "plot_mesh", "plot_mode"]

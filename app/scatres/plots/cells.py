@@ -44,3 +44,9 @@ def bounds(mesh: Mesh) -> tuple[complex, complex]:
     highest = np.concatenate([-x, x], axis=1).max(axis=0, initial=-np.inf)
     mesh.comm.Allreduce(MPI.IN_PLACE, highest, MPI.MAX)
     return -complex(*highest[:2]), complex(*highest[2:])
+
+
+def longest_sides(mesh: Mesh) -> NDArray[np.float64]:
+    """For each cell of this rank, the largest distance between two of its vertices."""
+    vertices = mesh.geometry.x[mesh.geometry.dofmaps[0][own_cells(mesh), :3]] @ [1, 1j, 0]
+    return np.abs(vertices - np.roll(vertices, 1, axis=1)).max(axis=1)

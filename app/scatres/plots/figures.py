@@ -28,6 +28,11 @@ def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
     return new_figure(size).add_subplot() if ax is None else ax
 
 
+def scale_axes(ax: Axes) -> Axes:
+    """Room for a colour bar beside `ax`, which stays as tall as it."""
+    return ax.inset_axes((1.03, 0, 0.04, 1))
+
+
 def png(draw: Callable[[], Axes | Figure]) -> bytes:
     """The picture that `draw` makes, as a PNG file. It opens no window, and Jupyter does not show it."""
     token = _for_file.set(True)

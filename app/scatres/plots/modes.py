@@ -7,10 +7,12 @@ import basix
 import numpy as np
 from dolfinx.fem import Function
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.figure import FigureBase
 from matplotlib.image import AxesImage
 
 from scatres.errors import InputError
-from scatres.plots.figures import axes
+from scatres.plots.figures import axes, scale_axes
 from scatres.plots.outlines import Outlines
 from scatres.plots.raster import Raster
 from scatres.runtime.threads import one_thread
@@ -47,20 +49,11 @@ def paint(ax: Axes, raster: Raster, values: np.ma.MaskedArray, part: Part) -> Ax
     shown = part.of(values)
     largest = np.abs(shown).max() or 1.0
     low, high = (-np.pi, np.pi) if part.limits is None else largest * np.array(part.limits)
-    # Colours are blended, not values: the mean of the phases π and -π is not 0.
-    return ax.imshow(
-        shown,
-        part.colours,
-        vmin=low,
-        vmax=high,
-        origin="lower",
-        extent=raster.extent,
-        interpolation_stage="rgba",
-    )
+    return raster.show(ax, shown, cmap=part.colours, vmin=low, vmax=high)
 
 
-def add_scale(image: AxesImage, place: Axes, part: Part, **options: Any) -> None:
-    bar = place.figure.colorbar(image, cax=place, label=part.label, **options)
+def add_scale(colours: ScalarMappable, figure: FigureBase, part: Part, **place: Any) -> None:
+    bar = figure.colorbar(colours, label=part.label, **place)
     if part.limits is None:
         bar.set_ticks([-np.pi, 0, np.pi], labels=["−π", "0", "π"])
 
@@ -89,5 +82,5 @@ def plot_mode(function: Function, ax: Axes | None = None, *, part: str = "real")
         raster = Raster.of(function.function_space, PIXELS)
         image = paint(ax, raster, raster.values(function), chosen)
         Outlines.of(function.function_space.mesh).draw(ax)
-    add_scale(image, ax.inset_axes((1.03, 0, 0.04, 1)), chosen)
+    add_scale(image, ax.figure, chosen, cax=scale_axes(ax))
     return ax

@@ -6,16 +6,19 @@ Each rank fills the pixels in its own cells, and only pictures travel, however f
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from dolfinx.fem import Function, FunctionSpace
 from dolfinx.mesh import Mesh
+from matplotlib.axes import Axes
+from matplotlib.image import AxesImage
 from mpi4py import MPI
 from numpy.typing import NDArray
 
 from scatres.meshing.distribute import _children
 from scatres.meshing.triangulation import Indices
-from scatres.plots.cells import basis, bounds, is_curved, mapped, own_cells
+from scatres.plots.cells import basis, bounds, is_curved, longest_sides, mapped, own_cells
 from scatres.problem.shapes import Points
 from scatres.runtime.parallel import total
 
@@ -56,8 +59,7 @@ def _search(mesh: Mesh, first: complex, step: float, pixels: int) -> Iterator[tu
     cells = own_cells(mesh)
     splits = 1
     if is_curved(mesh):
-        vertices = mapped(mesh, cells, np.eye(3)[:, 1:])
-        longest = np.abs(vertices - np.roll(vertices, 1, axis=1)).max(initial=0) / step
+        longest = longest_sides(mesh).max(initial=0) / step
         # All cells are split alike, so that the pieces of neighbours meet with no gap.
         splits = math.ceil(mesh.comm.allreduce(longest, MPI.MAX) / PIECE)
     pieces = _children(splits)[:, :, 1:] / splits
@@ -105,3 +107,7 @@ class Raster:
         sums[1, self.numbers] = 1
         values, hits = total(function.function_space.mesh.comm, sums).reshape(2, self.pixels, -1)
         return np.ma.masked_where(hits == 0, values / np.maximum(hits.real, 1))
+
+    def show(self, ax: Axes, values: np.ma.MaskedArray, **options: Any) -> AxesImage:
+        # Colours are blended, not values: the mean of the phases π and -π is not 0.
+        return ax.imshow(values, origin="lower", extent=self.extent, interpolation_stage="rgba", **options)

@@ -1,7 +1,9 @@
 """A spectrum as text, with no more digits than are known. Terminals and notebooks share it."""
 
 import math
+from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, Decimal
+from html import escape
 
 from scatres.studies.spectrum import Resonance, Spectrum
 
@@ -70,7 +72,44 @@ def caption(spectrum: Spectrum) -> str:
 
 
 def summary(spectrum: Spectrum) -> str:
-    return (
-        f"{len(spectrum)} found, {spectrum.expected} counted by the argument principle; "
-        f"{spectrum.dofs} unknowns, {spectrum.seconds['total']:.1f} s"
+    count = (
+        "but the argument principle gave no count"
+        if spectrum.expected is None
+        else f"{spectrum.expected} counted by the argument principle"
     )
+    return f"{len(spectrum)} found, {count}; {spectrum.dofs} unknowns, {spectrum.seconds['total']:.1f} s"
+
+
+def html_table(
+    title: str,
+    headings: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    remarks: Iterable[str] = (),
+    shortfalls: Iterable[str] = (),
+) -> str:
+    """A table for Jupyter, with lines of text below it. No text is read as markup, nor by MathJax."""
+
+    def row(tag: str, texts: Sequence[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(text)}</{tag}>" for text in texts) + "</tr>"
+
+    return "\n".join(
+        [
+            f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(title)}</p>',
+            f"<table><thead>{row('th', headings)}</thead><tbody>",
+            *(row("td", texts) for texts in rows),
+            "</tbody></table>",
+            *(f"<p><strong>not met: {escape(text)}</strong></p>" for text in shortfalls),
+            *(f"<p>{escape(text)}</p>" for text in remarks),
+            "</div>",
+        ]
+    )
+
+
+def remarks(spectrum: Spectrum) -> list[str]:
+    """The lines below the table."""
+    return [summary(spectrum), *(f"note: {note}" for note in spectrum.notes)]
+
+
+def spectrum_html(spectrum: Spectrum) -> str:
+    rows = map(cells, spectrum.resonances)
+    return html_table(caption(spectrum), HEADINGS, rows, remarks(spectrum), spectrum.shortfalls)

@@ -1,5 +1,6 @@
 """The result of a solve."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -9,10 +10,12 @@ from numpy.typing import NDArray
 
 from scatres.problem.obstacles import Problem
 from scatres.problem.region import Region
+from scatres.problem.values import store
 from scatres.studies.materials import remember_materials
 
 if TYPE_CHECKING:
-    from dolfinx.fem import Function
+    from dolfinx.fem import Function, FunctionSpace
+    from matplotlib.axes import Axes
 
     from scatres.operator.assemble import Discretisation
 
@@ -81,10 +84,18 @@ class Spectrum:
     notes: tuple[str, ...] = ()
     # The mesh and B(k) that gave the values, for studies that go on from them. A loaded result has none.
     _discretisation: "Discretisation | None" = field(default=None, repr=False, compare=False)
+    # What a loaded result has in its place: the modes' space, and the libraries that computed them.
+    _space: "FunctionSpace | None" = field(default=None, repr=False, compare=False)
+    _versions: dict[str, str] | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
-        if self._discretisation and self.resonances:
-            remember_materials(self[0].mode.function_space.mesh, self._discretisation.tagged.materials)
+        if (solved := self._discretisation) is None:
+            return
+        from scatres.studies.modes import users_space
+
+        space = self[0].mode.function_space if self else users_space(solved.space, solved.domain.frame)
+        remember_materials(space.mesh, solved.tagged.materials)
+        store(self, _space=space)
 
     @property
     def k(self) -> NDArray[np.complex128]:
@@ -105,6 +116,23 @@ class Spectrum:
 
     def __getitem__(self, index: int) -> Resonance:
         return list(self)[index]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the resonances in the complex plane, on `ax` or on new axes."""
+        from scatres.plots.spectrum import plot_spectrum
+
+        return plot_spectrum(self, ax)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write values, modes and pictures into `folder`, for `scatres.load`. Every rank must call it."""
+        from scatres.files.saved import save
+
+        save(self, folder)
+
+    def _repr_html_(self) -> str:
+        from scatres.studies.display import spectrum_html
+
+        return spectrum_html(self)
 
     def as_dict(self) -> dict[str, Any]:
         """What `scatres solve --json` prints."""

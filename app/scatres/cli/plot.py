@@ -1,0 +1,34 @@
+"""scatres plot"""
+
+from typing import Annotated
+
+import typer
+
+import scatres
+from scatres.cli import options, output
+from scatres.cli.failure import DONE
+from scatres.cli.work import load_stack, working
+
+
+def plot(
+    folder: Annotated[str, typer.Argument(metavar="DIR", help="A folder that `scatres solve --out` wrote.")],
+    as_json: options.Json = False,
+) -> int:
+    """Draw the pictures of a saved result again, in its folder, without solving."""
+    with working(as_json) as progress:
+        load_stack()
+        from scatres.files.folder import check_folder, write_files
+        from scatres.files.saved import PICTURES, pictures
+        from scatres.studies.spectrum import FORMAT
+
+        progress("loading")
+        spectrum = scatres.load(folder)
+        path = check_folder(folder, PICTURES)
+        progress("drawing")
+        write_files(path, pictures(spectrum))
+    files = [str(path / name) for name in PICTURES]
+    if as_json:
+        output.print_json({"format": FORMAT, "files": files})
+    else:
+        output.say("\n".join(files))
+    return DONE
