@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: run setup test lint format
+.PHONY: run setup test lint format notebook test-notebooks bench
 
 run: $(READY)
 	$(BIN)/scatres solve square
@@ -22,6 +22,20 @@ lint: $(READY)
 format: $(READY)
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
+
+notebook: .venv/.notebook
+	$(BIN)/jupyter lab notebooks $(ARGS)
+
+# Runs every notebook from top to bottom, and leaves the files as they are.
+test-notebooks: .venv/.notebook
+	$(BIN)/jupyter execute --timeout=600 notebooks/*.ipynb
+
+bench: .venv/.bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+.venv/.notebook .venv/.bench: .venv/.%: $(READY)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[$*]'
+	touch $@
 
 $(READY): pyproject.toml constraints.txt
 	PYTHON="$(PYTHON)" bash .ci/setup
