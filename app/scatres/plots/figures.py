@@ -3,6 +3,7 @@
 import io
 from collections.abc import Callable
 from contextvars import ContextVar
+from typing import Literal
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -14,13 +15,15 @@ DPI = 150
 _for_file = ContextVar("_for_file", default=False)
 
 
-def new_figure(size: tuple[float, float] = SIZE) -> Figure:
+def new_figure(
+    size: tuple[float, float] = SIZE, layout: Literal["constrained", "none"] = "constrained"
+) -> Figure:
     """A figure of pyplot's, which Jupyter and `plt.show()` show once; inside `png`, one with no window."""
     if _for_file.get():
-        return Figure(size, layout="constrained")
+        return Figure(size, layout=layout)
     import matplotlib.pyplot as plt
 
-    return plt.figure(figsize=size, layout="constrained")
+    return plt.figure(figsize=size, layout=layout)
 
 
 def axes(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:

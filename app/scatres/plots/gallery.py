@@ -20,6 +20,8 @@ from scatres.studies.spectrum import Resonance
 # A page of tiles: inches and pixels across each, and as many as can be told apart on a screen.
 TILE, PIXELS = 2.2, 300
 MOST_TILES = 24
+# Inches for a tile's title, and for the colour bar with its labels.
+TITLE, BAR = 0.5, 1.1
 # A title tells modes apart; the table has the further digits.
 TITLE_ERROR = 1e-4
 
@@ -34,14 +36,25 @@ def _page(count: int, part: Part) -> list[Axes]:
     tiles = min(count, MOST_TILES)
     columns = max(1, min(tiles, 4 if tiles <= 16 else 6))
     rows = max(1, math.ceil(tiles / columns))
-    figure = new_figure((columns * TILE + 0.9, rows * (TILE + 0.4)))
-    axs = [figure.add_subplot(rows, columns, i + 1) for i in range(max(1, tiles))]
-    if count > tiles:
-        figure.suptitle(f"The first {tiles} of {count} modes")
+    # The layout is by hand, in inches: Matplotlib's own would draw the page twice.
+    banner = TITLE if count > tiles else 0
+    width, height = columns * TILE + BAR, rows * (TILE + TITLE) + banner
+    figure = new_figure((width, height), layout="none")
+
+    def place(left: float, top: float, across: float, down: float) -> Axes:
+        return figure.add_axes(
+            (left / width, 1 - (banner + top + down) / height, across / width, down / height)
+        )
+
+    grid = (divmod(i, columns) for i in range(max(1, tiles)))
+    axs = [place(column * TILE, row * (TILE + TITLE) + TITLE, TILE, TILE) for row, column in grid]
+    if banner:
+        figure.suptitle(f"The first {tiles} of {count} modes", y=1 - banner / 2 / height, va="center")
     if count:
         scale = ScalarMappable(Normalize(*part.limits or (-np.pi, np.pi)), part.colours)
-        label = f"{part.label}, as a share of its largest" if part.limits else part.label
-        add_scale(scale, figure, part._replace(label=label), ax=axs, shrink=min(0.9, 1.6 / rows))
+        label = f"{part.label} / largest" if part.limits else part.label
+        bar = place(columns * TILE + 0.15 * BAR, TITLE + 0.1 * TILE, 0.12 * BAR, 0.8 * TILE)
+        add_scale(scale, figure, part._replace(label=label), cax=bar)
     else:
         axs[0].text(0.5, 0.5, "no resonances", ha="center", va="center")
         axs[0].set_axis_off()

@@ -70,3 +70,4 @@ class Outlines:
         ax.add_collection(LineCollection(list(self.interfaces), colors=INK, lw=0.9, capstyle="round"))
         ax.add_collection(LineCollection(self.rim, colors=RIM, lw=0.9))
         ax.set(aspect="equal", xlabel="x", ylabel="y")
+        ax.locator_params(nbins=6)

@@ -73,9 +73,9 @@ def plot_spectrum(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
     points.set(edgecolor="black", linewidth=0.6, zorder=3)
     if known:
         bar = ax.figure.colorbar(points, cax=scale_axes(ax), label="Q")
-        if max(known) < 10 * min(known):
+        if max(known) < 100 * min(known):
             bar.set_ticks(
-                ticks := np.geomspace(scale.vmin, scale.vmax, 5), labels=[f"{t:.2g}" for t in ticks]
+                ticks := np.geomspace(scale.vmin, scale.vmax, 5), labels=[f"{t:.3g}" for t in ticks]
             )
             bar.minorticks_off()
     _label_multiples(ax, spectrum)
