@@ -17,8 +17,12 @@ LEAST_JACOBIAN = 0.3
 # Each halving of a curved edge quarters its bulge, so a few rounds mend any cell that can be mended.
 ROUNDS = 6
 
-_OPTIONS = {
-    "Mesh.Algorithm": 6,
+# gmsh's frontal algorithm makes the best cells, but leaves needles where edges differ by more than this
+# factor from the cells' size; its Delaunay algorithm does not.
+EVEN = 3.0
+_FRONTAL, _DELAUNAY = 6, 5
+
+_OPTIONS: dict[str, float] = {
     "Mesh.ElementOrder": 1,
     "Mesh.RecombineAll": 0,
     "Mesh.SubdivisionAlgorithm": 0,
@@ -40,8 +44,13 @@ def _fill(boundary: Boundary, material: int, size: float) -> tuple[Points, Indic
     sides += [i for i, outline in enumerate(boundary.outlines) if outline.outside == material]
     edges = np.flatnonzero(np.isin(boundary.loops, sides))
     # gmsh shakes the points before its first triangulation; the shake must be far below the shortest edge.
-    shake = min(1e-9, 1e-5 * np.abs(boundary.chords[edges]).min())
-    with gmsh_model({**_OPTIONS, "Mesh.MeshSizeMax": size, "Mesh.RandomFactor": max(shake, 1e-14)}) as gmsh:
+    shortest = np.abs(boundary.chords[edges]).min()
+    options = {
+        "Mesh.RandomFactor": np.clip(1e-5 * shortest, 1e-14, 1e-9),
+        "Mesh.Algorithm": _FRONTAL if EVEN * shortest > size else _DELAUNAY,
+        "Mesh.MeshSizeMax": size,
+    }
+    with gmsh_model(_OPTIONS | options) as gmsh:
         geo, mesh = gmsh.model.geo, gmsh.model.mesh
         for e in edges.tolist():
             geo.addPoint(boundary.starts[e].real, boundary.starts[e].imag, 0, tag=e + 1)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 import scipy.linalg
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import connected_components
 
 from scatres.operator.hankel import Complex
 from scatres.operator.nonlinear import Images, Operator
@@ -27,13 +26,15 @@ def silent(_: str) -> None:
     """Progress that goes nowhere."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Task:
     """Find the eigenvalues inside `box.contour()`, each to the relative `accuracy`."""
 
     box: Region
     accuracy: float = 1e-12
     progress: Progress = silent
+    # Values from a coarser mesh. They may spare a solver its first search, but never its count.
+    guesses: Complex | None = None
 
 
 class Count(NamedTuple):
@@ -69,8 +70,11 @@ Solver = Callable[[Operator, Task], Eigenpairs]
 
 def clusters(k: Complex, radii: NDArray[np.float64]) -> list[NDArray[np.int64]]:
     """Groups of indices whose discs of `radii` about `k` overlap."""
-    count, labels = connected_components(np.abs(k[:, None] - k) <= radii[:, None] + radii, directed=False)
-    return [np.flatnonzero(labels == label) for label in range(count)]
+    overlap = np.abs(k[:, None] - k) <= radii[:, None] + radii
+    labels = np.arange(len(k))
+    while ((least := np.where(overlap, labels, labels[:, None]).min(axis=1, initial=len(k))) != labels).any():
+        labels = least[least]
+    return [np.flatnonzero(labels == label) for label in np.unique(labels)]
 
 
 def orthonormaliser(gram: Complex) -> Complex:
@@ -112,21 +116,25 @@ def rayleigh(operator: Operator, k: Complex, vectors: Block) -> tuple[Complex, B
 
     A mode is its own left eigenvector, so the step squares the vector's error.
     """
-    vectors, k = np.array(vectors, complex, order="C"), np.array(k, complex)
-    images = operator.images(vectors)
-    values, slopes = operator.combine(k, images), operator.combine(k, images, derivative=True)
-    groups = clusters(k, CLOSE / 2 * np.abs(k))
-    grams = [
-        total(operator.comm, [vectors[:, g].T @ side[:, g] for side in (values, slopes)]) for g in groups
-    ]
-    del values, slopes
-    steps = on_root(
-        operator.comm, lambda: [_separated(k[g], *gram) for g, gram in zip(groups, grams, strict=True)]
+    vectors, k = np.ascontiguousarray(vectors, complex), np.array(k, complex)
+    products, moments = operator.images(vectors)
+    grams = total(operator.comm, [vectors.T @ product for product in products])
+    symbols = operator.dtn.symbols(k)
+    values, slopes = (
+        np.einsum("jl,jil->il", operator.pencil.factors(k, derivative), grams)
+        - moments.T @ (sigma.T * moments)
+        for derivative, sigma in ((False, symbols.sigma), (True, symbols.derivative))
     )
-    for group, (new, mix) in zip(groups, steps, strict=True):
-        k[group] = new
-        for block in (vectors, images.moments, *images.products):
-            block[:, group] = block[:, group] @ mix
+
+    def step() -> tuple[Complex, Complex]:
+        mix = np.zeros_like(values)
+        for group in clusters(k, CLOSE / 2 * np.abs(k)):
+            block = np.ix_(group, group)
+            k[group], mix[block] = _separated(k[group], values[block], slopes[block])
+        return k, mix
+
+    k, mix = on_root(operator.comm, step)
+    vectors, images = vectors @ mix, Images([products.pop(0) @ mix for _ in grams], moments @ mix)
     k = _balanced(operator, k, vectors, images)
     return k, vectors, operator.combine(k, images)
 

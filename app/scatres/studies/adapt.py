@@ -8,17 +8,22 @@ from scatres.meshing.domain import Domain
 from scatres.meshing.sizes import check_size
 from scatres.studies import levels
 from scatres.studies.entries import Entry, entries
-from scatres.studies.estimate import Estimate, Previous, estimate
+from scatres.studies.estimate import OWN_SAFETY, Estimate, Snapshot, estimate
 from scatres.studies.job import Job, Solution
 
-# The solver's share of the tolerance.
-SOLVER_SHARE = 1 / 100
+# The shares of the tolerance that go to the solver and to the truncation of the DtN map.
+SOLVER_SHARE, TRUNCATION_SHARE = 1 / 100, 1 / 50
+# Modes hold little of their energy in high orders, so the DtN map may start by cutting off this many times
+# the tolerance of such a wave, but never more than LOOSEST_CUT. The modes then show what they need.
+FIRST_CUT, LOOSEST_CUT = 300.0, 1e-4
+# Each level cuts off less by at least this factor, so that two levels never share their truncation's error.
+LEAST_TIGHTENING = 4.0
 # Q is refined to this relative error, or to ten times the tolerance if that is looser,
 Q_TOL = 1e-3
 # up to this Q. Above it, radiation from the mesh's own roughness would take any number of unknowns to remove.
 HIGHEST_Q = 1e13
-# The search gives up when this many levels in a row gain less than a factor of 2.
-PATIENCE = 3
+# The search gives up when this many levels in a row gain less than this factor together.
+PATIENCE, PROGRESS = 3, 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,37 +71,45 @@ def _floor(job: Job, found: list[Entry], errors: Estimate) -> str | None:
     return None
 
 
-def to_tolerance(job: Job, domain: Domain) -> Outcome:
-    tol, settings = job.settings.tol, job.settings
-    step = levels.first_step(tol)
-    while step and job.cost(domain, levels.level_at(job, domain, step + 1)) > settings.max_dofs:
+def _affordable(job: Job, domain: Domain, step: int, lowest: int) -> int:
+    """The highest step, from `step` down to `lowest`, after which there is room for one more."""
+    while step > lowest and job.cost(domain, levels.level_at(job, domain, step + 1)) > job.settings.max_dofs:
         step -= 1
-    check_size(job.cost(domain, levels.level_at(job, domain, step + 1)), settings)
+    return step
 
-    def solved(step: int) -> Solution:
-        level = levels.level_at(job, domain, step)
-        return job.solve(job.discretise(domain, level), SOLVER_SHARE * max(tol, levels.LEAST_TOL))
 
-    solution, history, jump = solved(step), [np.inf] * PATIENCE, 1
+def to_tolerance(job: Job, domain: Domain) -> Outcome:
+    tol, limit = max(job.settings.tol, levels.LEAST_TOL), job.settings.max_dofs
+    step = _affordable(job, domain, levels.first_step(tol), 0)
+    check_size(job.cost(domain, levels.level_at(job, domain, step + 1)), job.settings)
+    previous: Snapshot | None = None
+    history, cut = [np.inf] * PATIENCE, min(LOOSEST_CUT, FIRST_CUT * tol)
     while True:
-        previous = Previous(solution.pairs.k, solution.pairs.count.responses)
+        level = levels.level_at(job, domain, step, cut)
+        solution = job.solve(job.discretise(domain, level), SOLVER_SHARE * tol)
+        current = Snapshot.of(solution)
+        # The next estimate will be about this, since it measures the present level's error.
+        inside = job.scaled.encloses(current.k)
+        foreseen = OWN_SAFETY * (current.unresolved / np.abs(current.k))[inside].max(initial=0)
+        following = _affordable(job, domain, step + levels.steps_to_gain(foreseen / tol), step + 1)
+        if previous is not None:
+            errors = estimate(solution, current, previous)
+            found = entries(solution.pairs, job.scaled, errors)
+            excess, miss = _excess(job, found, errors)
+            if excess <= 1:
+                return Outcome(solution, errors, found)
+            history.append(excess)
+            cause = _floor(job, found, errors)
+            if cause is None and min(history[-PATIENCE:]) > history[-PATIENCE - 1] / PROGRESS:
+                cause = "refining the mesh has stopped helping; try a smaller or shallower region"
+            if (
+                cause is None
+                and (needed := job.cost(domain, levels.level_at(job, domain, following))) > limit
+            ):
+                cause = f"the next mesh has {needed} unknowns, past the limit; raise it with --max-dofs"
+            if cause is not None:
+                return Outcome(solution, errors, found, (f"{miss}: {cause}",))
+        truncation = (current.truncation / np.abs(current.k))[inside].max(initial=0)
+        cut /= np.clip(truncation / (TRUNCATION_SHARE * tol), LEAST_TIGHTENING, 1 / LOOSEST_CUT)
+        previous, step = current, following
         del solution
-        step += jump
-        solution = solved(step)
-        errors = estimate(solution, previous)
-        found = entries(solution.pairs, job.scaled, errors)
-        excess, miss = _excess(job, found, errors)
-        if excess <= 1:
-            return Outcome(solution, errors, found)
-        history.append(excess)
-        jump = levels.steps_to_gain(excess) if jump == 1 else 1
-        cause = _floor(job, found, errors)
-        if job.cost(domain, levels.level_at(job, domain, step + jump + 1)) > settings.max_dofs:
-            jump = 1
-        needed = job.cost(domain, levels.level_at(job, domain, step + jump))
-        if cause is None and min(history[-PATIENCE:]) > history[-PATIENCE - 1] / 2:
-            cause = "refining the mesh has stopped helping; try a smaller or shallower region"
-        if cause is None and needed > settings.max_dofs:
-            cause = f"the next mesh has {needed} unknowns, past the limit; raise it with --max-dofs"
-        if cause is not None:
-            return Outcome(solution, errors, found, (f"{miss}: {cause}",))

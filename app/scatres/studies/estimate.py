@@ -14,6 +14,12 @@ Real = NDArray[np.float64]
 
 # Twice the change between levels bounds the finer one's error if a level gains a factor of 1.5; most gain 8.
 SAFETY = 2.0
+# Where levels gain less, the changes still to come are summed as a geometric series, of this ratio at most.
+SLOWEST = 0.95
+# The modes' own measure of the error is 0.3 to 1.5 times the true one, unless curved boundaries dominate.
+OWN_SAFETY = 4.0
+# Im k of a high-Q mode converges like k, relatively, but from a start up to this many times worse.
+Q_LAG = 30.0
 # A boundary that is off by δ moves k by about δ over the smallest feature, which this factor allows for.
 GEOMETRY_SENSITIVITY = 30.0
 # The responses of two levels agree this well once the mesh no longer reflects more than the obstacle does.
@@ -21,11 +27,23 @@ SETTLED = 0.3
 
 
 @dataclass(frozen=True)
-class Previous:
-    """What is kept of the level before."""
+class Snapshot:
+    """What is kept of a level, to compare it with the next."""
 
     k: Complex
+    unresolved: Real
+    truncation: Real
     responses: Complex
+
+    @staticmethod
+    def of(solution: Solution) -> "Snapshot":
+        discretisation, pairs = solution.discretisation, solution.pairs
+        return Snapshot(
+            pairs.k,
+            resolution.unresolved(discretisation, pairs.vectors),
+            resolution.truncation(discretisation, pairs.k, pairs.vectors),
+            pairs.count.responses,
+        )
 
 
 @dataclass(frozen=True)
@@ -58,19 +76,22 @@ def partners(k: Complex, others: Complex) -> NDArray[np.int64]:
     return matched
 
 
-def estimate(solution: Solution, previous: Previous) -> Estimate:
+def estimate(solution: Solution, current: Snapshot, previous: Snapshot) -> Estimate:
     discretisation, pairs = solution.discretisation, solution.pairs
     k, size = pairs.k, np.abs(pairs.k)
     matched = partners(k, previous.k)
     change = k - np.append(previous.k, 0)[matched]
-    mesh = np.maximum(SAFETY * np.abs(change), resolution.unresolved(discretisation, pairs.vectors)) / size
-    truncation = SAFETY * resolution.truncation(discretisation, k, pairs.vectors) / size
+    ratio = np.minimum(current.unresolved / np.append(previous.unresolved + 1e-300, np.inf)[matched], SLOWEST)
+    factor = SAFETY * np.maximum(1, 2 * ratio / (1 - ratio))
+    mesh = np.maximum(factor * np.abs(change), OWN_SAFETY * current.unresolved) / size
+    truncation = SAFETY * current.truncation / size
     rounding = resolution.rounding(discretisation, k, pairs.vectors) / size
     rounding += GEOMETRY_SENSITIVITY * discretisation.domain.misfit
-    q = SAFETY * np.abs(change.imag) / np.maximum(np.abs(k.imag), 1e-300)
+    width = np.maximum(np.abs(k.imag), 1e-300)
+    q = np.maximum(factor * np.abs(change.imag) / width, mesh * np.minimum(size / width, Q_LAG))
 
-    shared = min(previous.responses.shape[-1], pairs.count.responses.shape[-1])
-    before, now = (r[:, :shared, :shared] for r in (previous.responses, pairs.count.responses))
+    shared = min(previous.responses.shape[-1], current.responses.shape[-1])
+    before, now = (r[:, :shared, :shared] for r in (previous.responses, current.responses))
     settled = (np.linalg.norm(now - before, axis=(1, 2)) < SETTLED * np.linalg.norm(now, axis=(1, 2))).all()
     vanished = np.delete(previous.k, matched[matched >= 0])
     return Estimate(mesh, truncation, SAFETY * pairs.errors, rounding, q, vanished, bool(settled))

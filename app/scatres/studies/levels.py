@@ -12,13 +12,15 @@ GAIN = 8.0
 LOWEST_DEGREE, FIRST_ERROR = 3, 2e-4
 # Rounding stops any discretisation near here.
 LEAST_TOL = 1e-13
+# The most steps taken at once: a level that is far off says little about how far.
+LONGEST_JUMP = 3
 # Past the highest degree, each halving of the cells goes with this many degrees fewer.
 DEGREES_PER_HALVING = 2
 
 
 def first_step(tol: float) -> int:
     """The step whose error should be a little under `tol`. The next one measures it."""
-    return max(0, math.ceil(math.log(FIRST_ERROR / max(tol, 1e-10) * 3, GAIN)))
+    return max(0, math.ceil(math.log(FIRST_ERROR / max(tol, 1e-10), GAIN)))
 
 
 def degree_at(step: int) -> int:
@@ -30,15 +32,16 @@ def _degree_and_halvings(step: int) -> tuple[int, int]:
     return LOWEST_DEGREE + step - halvings * (DEGREES_PER_HALVING + 1), halvings
 
 
-def level_at(job: Job, domain: Domain, step: int) -> Level:
+def level_at(job: Job, domain: Domain, step: int, cut: float | None = None) -> Level:
+    """The level of a step. Its DtN map leaves out at most `cut` of a wave: by default, the level's error."""
     degree, halvings = _degree_and_halvings(step)
     target = FIRST_ERROR / GAIN**step
-    return Level(degree, job.settings.refine + halvings, job.modes(domain, target), target)
+    return Level(degree, job.settings.refine + halvings, job.modes(domain, cut or target), target)
 
 
 def steps_to_gain(factor: float) -> int:
-    """How far to go up when the estimates are `factor` times too large.
+    """How far to go up from a level whose error is `factor` times too large.
 
-    An estimate is the error of the level before, so a jump must stop one step short, and be measured.
+    The level that is reached must then be measured by one more, so a jump only pays from two steps on.
     """
-    return max(1, min(3, math.floor(math.log(factor, GAIN)) - 1))
+    return max(1, min(LONGEST_JUMP, math.ceil(math.log(max(factor, 1), GAIN))))

@@ -13,11 +13,13 @@ from scatres.runtime.parallel import on_root, shared_map, total
 from scatres.solvers.reduced.basis import Basis
 from scatres.solvers.reduced.model import Model, build_model, each
 
-# The squared energy error, summed over all sources and sample points, at which the model can be trusted.
-# By Rouché's theorem it has the count of B(k) while each single error is below 1.
-TRUSTED = 0.05
+# The squared energy error, for the worst source and summed over the sample points, at which the model is
+# trusted. By Rouché's theorem it has the count of B(k) while the error at each point is below 1.
+TRUSTED = 0.1
 # Random sources in the volume. They reveal modes that barely reach Γ_R, up to this multiplicity.
 PROBES = 4
+# A wave whose σ varies by less than this over the box decays within a thin layer, much the same at any k.
+STATIC = 0.25
 # Sample points on the contour in each round, besides its corners.
 SAMPLES = 6
 # The narrowest block of errors that is sketched; the odds that all hide an error are 1e-8.
@@ -31,7 +33,7 @@ def shift_for(box: Region) -> complex:
     far = max(box.re1, -box.re0, 0.5 * box.reach)
     low, high = max(box.re0, 0.0) ** 2, far**2
     depth = far * max(-box.im0, box.im1, 0.0)
-    return complex(np.sqrt(0.4 * low + 0.6 * high + 0.4j * max(high - low, depth, 0.1 * far)))
+    return complex(np.sqrt(0.4 * low + 0.6 * high + 0.25j * max(high - low, depth, 0.1 * far)))
 
 
 class Reduction:
@@ -86,11 +88,14 @@ class Reduction:
         return new
 
     def start(self) -> None:
-        """The first block: two columns of U ride in each complex solve, and each probe in one."""
-        u = np.pad(self.operator.u * self.weights, ((0, 0), (0, len(self.weights) % 2))).view(complex)
-        sources = np.zeros((self.operator.pencil.rows, u.shape[1] + PROBES), complex)
+        """The first block. Columns of U whose waves hardly depend on k ride in pairs in a complex solve."""
+        u = self.operator.u * self.weights
+        alone = np.abs(self.operator.dtn.symbols(self.shift).sigma / self.weights**2 + 1) > STATIC
+        paired = np.pad(u[:, ~alone], ((0, 0), (0, np.count_nonzero(~alone) % 2)))
+        u = np.hstack([u[:, alone], np.ascontiguousarray(paired).view(complex)])
+        sources = np.zeros((self.operator.pencil.rows, u.shape[1] + PROBES // 2), complex)
         sources[self.operator.rim, : u.shape[1]] = u
-        sources[:, u.shape[1] :] = self.add_probes(PROBES)
+        sources[:, u.shape[1] :] = self.add_probes(PROBES).view(complex)
         self.extend(self.factors.solve(sources))
 
     def _points(self) -> Complex:
@@ -138,10 +143,13 @@ class Reduction:
             gram = total(comm, residuals.conj().T @ corrections)
             del residuals
             errors = on_root(comm, partial(np.linalg.svdvals, gram)) / width
-            grew = self.extend(corrections)
-            if errors.sum() < trusted or not grew:
-                return bool(errors.sum() < 1)
-            open_ends = int(np.sum(errors > trusted / width))
-            wider = min(2 * width, max(len(self.weights) // 2, len(self.basis) // 8, width))
-            width = max(NARROWEST, wider if open_ends == width and errors.sum() > 30 * trusted else open_ends)
+            # A narrow block is cheap to keep, and shortens the refinement that follows.
+            if errors[0] < trusted and width > 3 * NARROWEST:
+                return True
+            if not self.extend(corrections) or errors[0] < trusted:
+                return bool(errors[0] < 1)
+            # Each round divides the errors by a hundred or so, so small ones need only be checked.
+            large = int(np.sum(errors > trusted / 4))
+            widest = min(2 * width, max(len(self.weights) // 2, len(self.basis) // 8, width))
+            width = max(NARROWEST, len(self.weights) // 7, widest if large == width else large)
         return False

@@ -11,8 +11,8 @@ from scatres.solvers.reduced.model import Model, each
 from scatres.solvers.reduced.newton import Root, polish
 
 # The longest side of a tile: over it the response turns by a dozen radians, which NODES follow.
-TILE = 3.5
-NODES = 10
+TILE = 4.8
+NODES = 12
 # The interior modes near a tile, for each of which there is about one resonance, at most.
 MODES_PER_TILE = 24
 # The Hankel matrix has DEPTH blocks of WIDTH columns: room for a tile's eigenvalues and its neighbours'.

@@ -50,11 +50,19 @@ def _inside(pairs: Eigenpairs, count: Count) -> Eigenpairs:
     return Eigenpairs(pairs.k[at], pairs.vectors[:, at], pairs.residuals[at], pairs.errors[at], count)
 
 
-def _first_search(reduction: Reduction, box: Region) -> tuple[bool, list[Root]]:
+def _sweep(reduction: Reduction, box: Region, known: list[Root]) -> list[Root]:
+    return search.sweep(reduction.model, search.tiles_of(reduction.model, box), known)
+
+
+def _first_search(reduction: Reduction, task: Task) -> tuple[bool, list[Root]]:
     """Whether the model settled, and its roots. No cluster of them is as large as the number of probes."""
     while True:
         settled = reduction.settle()
-        roots = search.sweep(reduction.model, search.tiles_of(reduction.model, box), [])
+        roots = (
+            _sweep(reduction, task.box, [])
+            if task.guesses is None
+            else polish(reduction.model, task.guesses, [])
+        )
         k = np.array([root.k for root in roots], complex)
         alike = max(map(len, clusters(k, ALIKE / 2 * np.ones(len(k)))), default=0)
         if alike < reduction.probes.shape[1]:
@@ -65,7 +73,7 @@ def _first_search(reduction: Reduction, box: Region) -> tuple[bool, list[Root]]:
 def solve(operator: Operator, task: Task) -> Eigenpairs:
     task.progress("reducing")
     with Reduction(operator, task.box) as reduction:
-        settled, roots = _first_search(reduction, task.box)
+        settled, roots = _first_search(reduction, task)
         for attempt in range(ATTEMPTS):
             task.progress(f"refining {len(roots)} values")
             roots, pairs = _refined(reduction, roots, task)
@@ -74,5 +82,8 @@ def solve(operator: Operator, task: Task) -> Eigenpairs:
             if count.expected in (None, search.found_in(count.box, roots)) or attempt == ATTEMPTS - 1:
                 break
             task.progress("searching harder")
-            roots = search.search_harder(reduction.model, count.box, count.expected, roots)
+            if task.guesses is not None and not attempt:
+                roots = _sweep(reduction, count.box, roots)
+            if search.found_in(count.box, roots) < count.expected:
+                roots = search.search_harder(reduction.model, count.box, count.expected, roots)
     return _inside(pairs, count if settled else count._replace(expected=None))
