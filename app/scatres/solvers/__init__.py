@@ -8,13 +8,20 @@ from scatres.errors import InputError
 if TYPE_CHECKING:
     from scatres.solvers.eigenpairs import Solver
 
-# Each name's module has a function `solve`.
-_MODULES = {"reduced": "reduced.solver"}
-SOLVERS = tuple(_MODULES)
+# The module and the function of each solver.
+_HOMES = {
+    "reduced": ("reduced.solver", "solve"),
+    "sim": ("contour.sim", "solve"),
+    "sim-subdivide": ("contour.sim", "solve_by_subdivision"),
+    "ciss": ("contour.ciss", "solve"),
+    "nleigs": ("contour.nleigs", "solve"),
+}
+SOLVERS = tuple(_HOMES)
 
 
 def solver_named(name: str) -> "Solver":
     if name not in SOLVERS:
         raise InputError(f"solver must be one of {', '.join(SOLVERS)}, not {name!r}")
-    solver: Solver = import_module(f"scatres.solvers.{_MODULES[name]}").solve
+    module, function = _HOMES[name]
+    solver: Solver = getattr(import_module(f"scatres.solvers.{module}"), function)
     return solver

@@ -1,0 +1,1 @@
+"""The solvers that work on the full B(k), tile by tile: the spectral indicator method, CISS and NLEIGS."""
