@@ -42,6 +42,7 @@ def test_each_pixel_has_the_value_at_its_centre(spectrum, part, of):
         return (1 + x) * np.exp(1.5j * np.sin(2 * x + y))
 
     function = spectrum[0].mode.copy()
+    function.name = "field"
     function.interpolate(lambda x: wave(x[0], x[1]))
     (image,) = plot_mode(function, part=part).images
     z, shown = pixels(image), image.get_array()
@@ -51,6 +52,17 @@ def test_each_pixel_has_the_value_at_its_centre(spectrum, part, of):
     clearance = np.minimum(np.abs(z - CENTER) - 0.4, 1.5 - np.abs(z - CENTER))
     assert not shown.mask[clearance > 1e-3].any()
     assert shown.mask[clearance < -1e-3].all()
+
+
+def test_an_imaginary_mode_is_turned_to_be_seen(spectrum):
+    mode = spectrum[0].mode.copy()
+    mode.name = "mode"
+    mode.x.array[:] = 2j
+    (image,) = plot_mode(mode).images
+    assert image.get_array().min() == pytest.approx(2, rel=1e-4)
+    assert image.colorbar.ax.get_ylabel() == "Re u exp(-1.57i)"
+    (tile,) = plot_gallery([replace(spectrum[0], modes=(mode,))])
+    assert tile.images[0].get_array().min() == pytest.approx(2)
 
 
 def test_walls_interfaces_and_the_rim_are_told_apart(spectrum):

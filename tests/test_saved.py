@@ -50,7 +50,7 @@ def probed(mode):
     space, mesh = mode.function_space, mode.function_space.mesh
     z = mapped(mesh, own_cells(mesh), PROBE)[:, 0]
     values = mode.x.array[space.dofmap.list] @ basis(space.element.basix_element, PROBE)[0]
-    return np.array([z, materials_of(mesh), values])[:, np.argsort(z)]
+    return np.array([z, materials_of(mesh), values])[:, np.argsort((z * np.exp(1j)).real)]
 
 
 def assert_same(loaded, spectrum):
@@ -124,7 +124,9 @@ def test_vtk_reads_the_modes_at_their_full_degree(spectrum, tmp_path, no_picture
         cell.InterpolateFunctions([*PROBE[0], 0], weights)
         found.append([z[nodes] @ weights, material, u[nodes] @ weights])
     np.testing.assert_allclose(
-        np.transpose(sorted(found, key=lambda row: row[0].real)), probed(spectrum[1].mode), atol=1e-12
+        np.transpose(sorted(found, key=lambda row: (row[0] * np.exp(1j)).real)),
+        probed(spectrum[1].mode),
+        atol=1e-12,
     )
 
 
@@ -170,6 +172,18 @@ def test_functions_are_not_passed_off_as_restored(spectrum, tmp_path, no_picture
     assert np.hypot(*np.transpose(loaded.problem.description["obstacle"][0]["outline"])) == pytest.approx(1)
     with pytest.raises(InputError, match="saved without"):
         scatres.solve(loaded.problem)
+
+
+def test_a_problem_from_a_gmsh_file_keeps_its_groups_and_modes(tmp_path, no_pictures):
+    mesh = scatres.read_mesh(Path(__file__).parents[1] / "meshes" / "microdisk.geo")
+    problem = scatres.MeshProblem(mesh, [scatres.Group("disk", index=2)], "TM")
+    spectrum = scatres.solve(problem, (0.5, 1.5, -0.5, 0), degree=2)
+    spectrum.save(tmp_path)
+    loaded = scatres.load(tmp_path)
+    assert loaded.problem.description["group"] == [{"name": "disk", "index": 2}]
+    assert "saved without the file or mesh" in loaded.notes[-1]
+    assert len(loaded) > 0
+    assert_same(replace(loaded, problem=spectrum.problem, notes=spectrum.notes), spectrum)
 
 
 def test_an_unknown_error_does_not_come_back_as_a_fixed_discretisation(folder, no_pictures):

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Callable
 from contextvars import ContextVar
-from typing import Literal
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -15,9 +15,7 @@ DPI = 150
 _for_file = ContextVar("_for_file", default=False)
 
 
-def new_figure(
-    size: tuple[float, float] = SIZE, layout: Literal["constrained", "none"] = "constrained"
-) -> Figure:
+def new_figure(size: tuple[float, float] = SIZE, layout: Any = "constrained") -> Figure:
     """A figure of pyplot's, which Jupyter and `plt.show()` show once; inside `png`, one with no window."""
     if _for_file.get():
         return Figure(size, layout=layout)

@@ -10,7 +10,7 @@ from matplotlib.colors import Normalize
 
 from scatres.errors import InputError
 from scatres.plots.figures import new_figure
-from scatres.plots.modes import Part, add_scale, paint, part_named
+from scatres.plots.modes import Part, add_scale, paint, part_named, standing_phase
 from scatres.plots.outlines import Outlines
 from scatres.plots.raster import Raster
 from scatres.runtime.threads import one_thread
@@ -79,7 +79,8 @@ def plot_gallery(
             if resonance.mode.function_space is not space:
                 space = resonance.mode.function_space
                 raster, outlines = Raster.of(space, PIXELS), Outlines.of(space.mesh)
-            paint(ax, raster, raster.values(resonance.mode), chosen)
+            values = raster.values(resonance.mode)
+            paint(ax, raster, values * np.exp(-1j * standing_phase(values, chosen)), chosen)
             outlines.draw(ax)
             ax.set_title(_title(resonance), size="medium")
             ax.set_axis_off()

@@ -45,6 +45,14 @@ def part_named(name: str) -> Part:
     return PARTS[name]
 
 
+def standing_phase(values: np.ma.MaskedArray, part: Part) -> float:
+    """The angle to turn a mode back by, so that its real part is largest; 0 if `part` shows no sign.
+
+    A mode's phase is a convention, and under the solvers' one a high-Q mode is almost purely imaginary.
+    """
+    return float(np.angle((values**2).sum())) / 2 if part.limits == (-1, 1) else 0.0
+
+
 def paint(ax: Axes, raster: Raster, values: np.ma.MaskedArray, part: Part) -> AxesImage:
     shown = part.of(values)
     largest = np.abs(shown).max() or 1.0
@@ -74,13 +82,18 @@ def plot_mode(function: Function, ax: Axes | None = None, *, part: str = "real")
 
     The function is evaluated at every pixel, at its full degree on its curved cells. Walls are outlined,
     and so are interfaces if the mesh is a result's (see `studies.materials.remember_materials`).
+    A function named "mode" is first turned in phase to make its real part largest, as the bar then says.
     """
     chosen = part_named(part)
     _check(function)
     ax = axes(ax)
     with one_thread():
         raster = Raster.of(function.function_space, PIXELS)
-        image = paint(ax, raster, raster.values(function), chosen)
+        values = raster.values(function)
+        if function.name == "mode" and (angle := round(standing_phase(values, chosen), 2)):
+            values = values * np.exp(-1j * angle)
+            chosen = chosen._replace(label=f"{chosen.label} exp({-angle:g}i)")
+        image = paint(ax, raster, values, chosen)
         Outlines.of(function.function_space.mesh).draw(ax)
     add_scale(image, ax.figure, chosen, cax=scale_axes(ax))
     return ax

@@ -5,6 +5,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.patches import Rectangle
+from matplotlib.ticker import LogLocator, StrMethodFormatter
 
 from scatres.plots.figures import axes, scale_axes
 from scatres.problem.region import Region
@@ -45,7 +46,7 @@ def _label_multiples(ax: Axes, spectrum: Spectrum) -> None:
         counts = "+".join(str(entry.multiplicity) for entry in group)
         place = (group[0].k.real, group[0].k.imag)
         text = counts if len(group) > 1 else f"×{counts}"
-        ax.annotate(text, place, xytext=(5, -11), textcoords="offset points", size="small")
+        ax.annotate(text, place, xytext=(0, -14), textcoords="offset points", ha="center", size="small")
 
 
 def plot_spectrum(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
@@ -65,18 +66,23 @@ def plot_spectrum(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
     k, q, counts = zip(*((r.k, _known_q(r), r.multiplicity) for r in spectrum.resonances), strict=True)
     known = [value for value in q if value > 0]
     # The scale spans a factor of 2 at least, so that nearly equal Q get nearly equal colours.
-    scale = LogNorm(min(known, default=1) / 2**0.5, max(known, default=1) * 2**0.5)
+    low, high = min(known, default=1) / 2**0.5, max(known, default=1) * 2**0.5
     colours = colormaps["viridis"].with_extremes(bad="white")
     points = ax.scatter(
-        np.real(k), np.imag(k), AREA * np.array(counts), q, cmap=colours, norm=scale, plotnonfinite=True
+        np.real(k),
+        np.imag(k),
+        AREA * np.array(counts),
+        q,
+        cmap=colours,
+        norm=LogNorm(low, high),
+        plotnonfinite=True,
     )
     points.set(edgecolor="black", linewidth=0.6, zorder=3)
     if known:
         bar = ax.figure.colorbar(points, cax=scale_axes(ax), label="Q")
         if max(known) < 100 * min(known):
-            bar.set_ticks(
-                ticks := np.geomspace(scale.vmin, scale.vmax, 5), labels=[f"{t:.3g}" for t in ticks]
-            )
+            bar.set_ticks(LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
+            bar.formatter = StrMethodFormatter("{x:.3g}")
             bar.minorticks_off()
     _label_multiples(ax, spectrum)
     return ax

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from scatres.operator.assemble import Discretisation
+    from scatres.problem.meshed import MeshProblem
 
 FORMAT = 1
 
@@ -73,7 +74,7 @@ class Spectrum:
     that a reader of the values should know.
     """
 
-    problem: Problem
+    problem: "Problem | MeshProblem"
     region: Region
     resonances: tuple[Resonance, ...]
     expected: int | None
