@@ -7,6 +7,7 @@ from typing import Any
 
 from scatres.errors import InputError
 from scatres.files.messages import at, closest, unknown
+from scatres.problem.meshed import Group, MeshProblem
 from scatres.problem.obstacles import Obstacle, Problem
 from scatres.problem.physics import BOUNDARIES, Physics
 from scatres.problem.region import checked_region
@@ -39,13 +40,14 @@ PHYSICS_KEYS = _keys(Physics)
 MEDIUM_KEYS = ("index", "density", "sound_speed")
 OPTION_KEYS = ("region", *_keys(Settings))
 TOP_KEYS = ("obstacle", "polarization", *OPTION_KEYS)
+MESH_KEYS = ("mesh", "group", "boundary", "polarization", *OPTION_KEYS)
 
 
 @dataclass(frozen=True)
 class Case:
     """A problem, and the keyword arguments of `solve` that came with it."""
 
-    problem: Problem
+    problem: Problem | MeshProblem
     options: Mapping[str, Any]
 
 
@@ -76,12 +78,57 @@ def _check_obstacle(table: Description) -> None:
             raise InputError(f"the shape {shape} needs {' and '.join(REQUIRED[shape])}; add {key}")
     if not isinstance(table.get("smooth", False), bool):
         raise InputError(f"smooth must be true or false, without quotes, not {table['smooth']!r}")
+    _check_boundary(table)
+
+
+def _check_boundary(table: Description) -> None:
     if table.get("boundary", "hard") not in BOUNDARIES:
         raise unknown("boundary", table["boundary"], BOUNDARIES)
 
 
+def _check_group(table: Description) -> None:
+    for key in table:
+        if key in MESH_KEYS and key not in PHYSICS_KEYS:
+            raise InputError(f"{key} belongs to the whole case; move it above the first [[group]]")
+        if key not in _keys(Group):
+            raise unknown("key", key, _keys(Group))
+    if "name" not in table:
+        raise InputError('has no name; add the physical group\'s name or number, such as name = "rim"')
+    if len(table) == 1:
+        raise InputError(
+            'says nothing; add a boundary, such as boundary = "soft", or a medium, such as index = 2'
+        )
+    _check_boundary(table)
+
+
+def _check_mesh_keys(description: Description) -> None:
+    for key in description:
+        if key == "obstacle":
+            raise InputError(
+                "has both a mesh and an [[obstacle]]; draw the obstacle in the mesh, or drop the mesh"
+            )
+        if key not in MESH_KEYS:
+            if key in _keys(Group):
+                raise InputError(f"{key} belongs to a group; move it below a [[group]] line")
+            raise unknown("key", key, MESH_KEYS)
+    _check_boundary(description)
+    tables = description.get("group", [])
+    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        raise InputError("begin each group with [[group]], in double brackets")
+    for number, table in enumerate(tables, 1):
+        with at(f"group {number}"):
+            _check_group(table)
+
+
 def check_keys(description: Description) -> None:
     """Refuse a description with a key that is unknown, misplaced or missing."""
+    if "mesh" in description:
+        return _check_mesh_keys(description)
+    for key in description:
+        if closest(key, (*TOP_KEYS, "mesh")) == "mesh":
+            raise unknown("key", key, ["mesh"])
+    if "group" in description:
+        raise InputError('has a [[group]] and no mesh; put a line such as mesh = "part.msh" at its top')
     for key in description:
         if key in TOP_KEYS:
             continue
@@ -117,12 +164,26 @@ def build_shape(table: Description) -> Shape:
     return kind(**{key: table[key] for key in _keys(kind) if key in table})
 
 
-def _build_obstacle(table: Description) -> Obstacle:
+def _physics(table: Description) -> dict[str, Any]:
     numbers = {key: _complex(key, table[key]) for key in ("admittance", *MEDIUM_KEYS) if key in table}
-    return Obstacle(build_shape(table), boundary=table.get("boundary"), **numbers)
+    return {"boundary": table.get("boundary"), **numbers}
 
 
-def checked_case(problem: Problem, options: Mapping[str, Any]) -> Case:
+def _build_problem(description: Description) -> Problem | MeshProblem:
+    polarization, parts = description.get("polarization"), list[Any]()
+    kind = "group" if "mesh" in description else "obstacle"
+    for number, table in enumerate(description.get(kind, []), 1):
+        with at(f"{kind} {number}"):
+            if kind == "group":
+                parts.append(Group(table["name"], **_physics(table)))
+            else:
+                parts.append(Obstacle(build_shape(table), **_physics(table)))
+    if kind == "obstacle":
+        return Problem(parts, polarization)
+    return MeshProblem(description["mesh"], parts, polarization, boundary=description.get("boundary", "hard"))
+
+
+def checked_case(problem: Problem | MeshProblem, options: Mapping[str, Any]) -> Case:
     """The case, if `solve` would accept its options. This needs no DOLFINx, and so answers quickly."""
     settings = Settings(**{key: value for key, value in options.items() if key != "region"})
     checked = {key: getattr(settings, key) for key in options if key != "region"}
@@ -136,9 +197,5 @@ def checked_case(problem: Problem, options: Mapping[str, Any]) -> Case:
 def build_case(description: Description) -> Case:
     """The case that a description from `describe` stands for. It reads no file."""
     check_keys(description)
-    obstacles = []
-    for number, table in enumerate(description["obstacle"], 1):
-        with at(f"obstacle {number}"):
-            obstacles.append(_build_obstacle(table))
-    problem = Problem(obstacles, description.get("polarization"))
+    problem = _build_problem(description)
     return checked_case(problem, {key: description[key] for key in OPTION_KEYS if key in description})

@@ -33,12 +33,21 @@ def _decode(data: bytes) -> str:
         return data.decode("cp1252", errors="replace")
 
 
-def read_text(path: Path) -> str:
-    """The file's text, with \\n for every line end."""
+def read_bytes(path: Path) -> bytes:
     try:
-        text = _decode(path.read_bytes())
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}); check the path") from None
+
+
+def read_text(path: Path) -> str:
+    return decoded(read_bytes(path))
+
+
+def decoded(data: bytes) -> str:
+    """The text, with \\n for every line end."""
+    try:
+        text = _decode(data)
     except UnicodeDecodeError as error:
         raise InputError(f"is cut off or damaged at byte {error.start}; save it again as UTF-8") from None
     if CONTROL.search(text):

@@ -21,6 +21,9 @@ from scatres.problem.settings import Settings
 from scatres.problem.shapes import Disk, Points, as_xy, sample
 from scatres.runtime.parallel import on_root
 
+# The frame of the user's own coordinates.
+USERS = Frame(0j, 1.0)
+
 
 @dataclass(frozen=True)
 class Level:
@@ -88,6 +91,28 @@ def _spread(area: shapely.Geometry) -> Points:
     return np.append(grid[shapely.contains_xy(area, grid.real, grid.imag)], rim[:: len(rim) // 24 + 1])
 
 
+def index_in(medium: Medium, area: shapely.Geometry, frame: Frame = USERS) -> float:
+    """The most that a medium shortens the wave in an area, which is measured in `frame`."""
+    return sizes.largest_index(medium, frame.center + frame.size * _spread(area))
+
+
+def checked_cell_sizes(
+    region: Region,
+    settings: Settings,
+    frame: Frame,
+    degree: int,
+    indices: dict[int, float],
+    areas: dict[int, float],
+) -> tuple[dict[int, float], int]:
+    """The cell size of each material and the unknowns to a vertex, unless these would be too many."""
+    cell_sizes = {tag: sizes.cell_size(region, index, settings, frame) for tag, index in indices.items()}
+    per_vertex = (degree * 2**settings.refine) ** 2
+    sizes.check_size(
+        per_vertex * sizes.VERTEX_DENSITY * sum(areas[t] / cell_sizes[t] ** 2 for t in areas), settings
+    )
+    return cell_sizes, per_vertex
+
+
 def outlines_of(problem: Problem, frame: Frame, radius: float, cell_sizes: dict[int, float]) -> list[Outline]:
     """Γ_R, then the obstacles' outlines. Obstacle i, counted from 1, is wall i or material i."""
     outlines = [Outline(Disk(radius)._arcs(), 0, None, OUTER, cell_sizes[0])]
@@ -109,14 +134,10 @@ def build_domain(comm: MPI.Comm, problem: Problem, region: Region, settings: Set
         areas[parent] -= area.area
         if obstacle._penetrable:
             media[number], areas[number] = obstacle._medium(problem.polarization), area.area
-            indices[number] = sizes.largest_index(media[number], frame.center + frame.size * _spread(area))
+            indices[number] = index_in(media[number], area, frame)
         else:
             walls[number] = obstacle._wall()
-    cell_sizes = {tag: sizes.cell_size(region, index, settings, frame) for tag, index in indices.items()}
-    per_vertex = (degree * 2**settings.refine) ** 2
-    sizes.check_size(
-        per_vertex * sizes.VERTEX_DENSITY * sum(areas[t] / cell_sizes[t] ** 2 for t in areas), settings
-    )
+    cell_sizes, per_vertex = checked_cell_sizes(region, settings, frame, degree, indices, areas)
     outlines = outlines_of(problem, frame, radius, cell_sizes)
     most_edges = settings.max_dofs // per_vertex
 

@@ -44,7 +44,8 @@ def flattened(xyz: NDArray[np.float64]) -> Points:
         raise InputError("has coordinates that are not finite; correct them")
     if np.ptp(xyz[:, 2]) > 1e-9 * np.ptp(xyz, axis=0).max():
         raise InputError(
-            f"is not flat: z runs from {xyz[:, 2].min():.6g} to {xyz[:, 2].max():.6g}; draw it in the xy-plane"
+            f"is not flat: z runs from {xyz[:, 2].min():.6g} to {xyz[:, 2].max():.6g}; "
+            "draw it in the xy-plane"
         )
     return xyz[:, 0] + 1j * xyz[:, 1]
 
@@ -96,7 +97,7 @@ class Drawing:
     def ring(self, loop: Loop) -> Points:
         """A polygon that follows a loop closely, without its closing point."""
         curves, against = loop.T
-        each = max(8, SAMPLES // max(1, np.count_nonzero(~self.straight[curves])))
+        each = max(8, SAMPLES // max(1, int(np.count_nonzero(~self.straight[curves]))))
         points = self.at(curves, np.linspace(0, 1, each + 1))
         points = np.where(against[:, None], points[:, ::-1], points)[:, :-1]
         return points[~self.straight[curves, None] | (np.arange(each) == 0)]

@@ -17,7 +17,7 @@ KINDS = {CURVE: "curves", SURFACE: "surfaces"}
 
 @dataclass(frozen=True)
 class Group(Physics):
-    """The physical group or tag with this `name` or number: curves with a `boundary`, or surfaces of a medium.
+    """The physical group or tag of this `name` or number: curves with a `boundary`, or a medium's cells.
 
     The other arguments are those of an `Obstacle`.
     """

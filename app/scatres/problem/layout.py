@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from scatres.errors import InputError
 from scatres.problem.circle import Circle, outer_circle
@@ -28,6 +26,7 @@ class Layout:
     walls: Indices
     faces: list[Face]
     outlines: list[Points]
+    holes: int
     notes: tuple[str, ...]
 
     @property
@@ -43,10 +42,12 @@ class Layout:
 def _check_connected(drawing: Drawing, faces: list[Face]) -> None:
     """Refuse a face that no wave from the circle can reach."""
     curves = [np.concatenate(face.loops)[:, 0] for face in faces]
-    rows = np.repeat(np.arange(len(faces)), list(map(len, curves)))
-    touches = coo_array((np.ones(len(rows)), (rows, np.concatenate(curves))))
-    _, pieces = connected_components(touches @ touches.T)
-    for stray in np.flatnonzero(pieces != pieces[0]):
+    reached, waiting = np.isin(np.arange(len(drawing.ends)), curves[0]), list(range(1, len(faces)))
+    while joined := [face for face in waiting if reached[curves[face]].any()]:
+        for face in joined:
+            reached[curves[face]] = True
+            waiting.remove(face)
+    for stray in waiting:
         point = drawing.points[drawing.ends[curves[stray][0], 0]]
         raise InputError(
             f"the surface at {place(point)} is not joined to the one inside the circle; remove it, or {JOIN}"
@@ -81,12 +82,12 @@ def lay_out(drawing: Drawing, groups: Sequence[Group]) -> Layout:
         faces_of(drawing, np.minimum(sides, 0), 0), key=lambda face: face.polygon.exterior.envelope.area
     )
     circle, rim = outer_circle(drawing, whole.loops[0]), whole.loops[0][:, 0]
-    if medium := sides[rim].max():
+    if medium := int(sides[rim].max()):
         raise InputError(
-            f"the medium of group {groups[medium - 1].name!r} reaches the outer circle, which must lie in the "
-            "open medium; draw a larger circle, or give the medium relative to the one outside"
+            f"the medium of group {groups[medium - 1].name!r} reaches the outer circle, which must lie in "
+            "the open medium; draw a larger circle, or give the medium relative to the one outside"
         )
-    if wall := walls[rim].max():
+    if wall := int(walls[rim].max()):
         raise InputError(
             f"group {groups[wall - 1].name!r} has curves on the outer circle, which lets waves out and takes "
             "no condition; leave the circle out of the group"
@@ -95,7 +96,8 @@ def lay_out(drawing: Drawing, groups: Sequence[Group]) -> Layout:
     for curve in np.flatnonzero(~bare & (walls > 0)):
         raise InputError(
             f"group {groups[walls[curve] - 1].name!r} has cells on both sides at "
-            f"{place(drawing.points[drawing.ends[curve, 0]])}; a wall is the rim of a hole, so cut the obstacle out"
+            f"{place(drawing.points[drawing.ends[curve, 0]])}; a wall is the rim of a hole, "
+            "so cut the obstacle out"
         )
     walls[bare & (walls == 0)] = len(groups) + 1
     walls[rim] = 0
@@ -105,7 +107,15 @@ def lay_out(drawing: Drawing, groups: Sequence[Group]) -> Layout:
     if not outlines:
         names = ", ".join(drawing.groups(SURFACE).values())
         raise InputError(
-            "has no obstacle inside its circle; cut one out, or give a group of surfaces a medium in a case file"
-            + (f" (it has {names})" if names else "")
+            "has no obstacle inside its circle; cut one out, or give a group of surfaces a medium "
+            "in a case file" + (f" (it has {names})" if names else "")
         )
-    return Layout(circle, materials, walls, faces, outlines, (*drawing.notes, *_notes(drawing, sides, rim)))
+    return Layout(
+        circle,
+        materials,
+        walls,
+        faces,
+        outlines,
+        len(whole.loops) - 1,
+        (*drawing.notes, *_notes(drawing, sides, rim)),
+    )

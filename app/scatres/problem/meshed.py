@@ -66,15 +66,16 @@ class MeshProblem:
     @property
     def _nominal_size(self) -> float:
         """The length that the default region scales with."""
-        return self._frame.size
-
-    def _keeps_circle(self, settings: Settings) -> bool:
-        """Whether Γ_R is the mesh's own circle. If not, a tight one is drawn around the obstacles."""
-        return settings.degree is not None and settings.radius is None
+        return Frame.around(self._layout.obstacle_points).size
 
     def _keeps_cells(self, settings: Settings) -> bool:
         """Whether the mesh's own cells are used. If not, new ones are made between its curves."""
-        return self._keeps_circle(settings) and settings.mesh_size is None and not self._drawing.exact
+        return bool(self._circle(settings)) and settings.mesh_size is None and not self._drawing.exact
+
+    def _circle(self, settings: Settings) -> float | None:
+        """The radius of Γ_R, if it is the mesh's own circle. If not, a tight one is drawn."""
+        fixed = settings.degree is not None and settings.radius is None
+        return self._layout.circle.radius if fixed else None
 
     def _about_circle(self) -> "MeshProblem":
         """The same problem, framed about the centre of its own circle."""

@@ -16,6 +16,8 @@ NOTCH = 1e-4
 DEEPEST = 18.0
 # The default region spans this many radians of phase over the obstacles' size, as the paper's does.
 DEFAULT_SPAN = 4.0
+# In a circle that a mesh fixes, the default region keeps a mode's growth to e to this power, as for the disk.
+DEFAULT_GROWTH = 6.0
 
 
 class Region(NamedTuple):
@@ -86,13 +88,15 @@ class Region(NamedTuple):
         return np.array([complex(*corner) for corner in corners], complex)
 
 
-def default_region(size: float) -> Region:
-    span = float(f"{DEFAULT_SPAN / size:.2g}")
-    return Region(0.0, span, -span, 0.0)
+def default_region(size: float, circle: float | None = None) -> Region:
+    """The region for obstacles of radius `size`, inside a `circle` of that radius if one is prescribed."""
+    span = DEFAULT_SPAN / size
+    depth = span if circle is None else min(span, DEFAULT_GROWTH / circle)
+    return Region(0.0, float(f"{span:.2g}"), -float(f"{depth:.2g}"), 0.0)
 
 
-def checked_region(edges: Sequence[float], size: float) -> Region:
-    """The region that a user gave for obstacles of radius `size`, if it can be searched."""
+def checked_region(edges: Sequence[float], size: float, circle: float | None = None) -> Region:
+    """The region that a user gave, with the arguments of `default_region`, if it can be searched."""
     if isinstance(edges, str) or not hasattr(edges, "__len__") or len(edges) != 4:
         raise InputError(f"region must be four numbers RE0 RE1 IM0 IM1, such as 0 4 -4 0, not {edges!r}")
     region = Region(*(finite("each edge of the region", edge) for edge in edges))
@@ -107,6 +111,11 @@ def checked_region(edges: Sequence[float], size: float) -> Region:
         raise InputError(
             f"{name} is too deep for double precision: around obstacles of radius {size:.3g}, "
             f"keep Im k above {-DEEPEST / size:.3g}"
+        )
+    if circle is not None and -region.im0 * circle > DEEPEST:
+        raise InputError(
+            f"{name} is too deep for double precision in the mesh's circle of radius {circle:.3g}; keep Im k "
+            f"above {-DEEPEST / circle:.3g}, or leave --degree out so that a tight circle is drawn"
         )
     if region.reach * size < 10 * NOTCH:
         raise InputError(

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,12 @@ from mpi4py import MPI
 
 from scatres.errors import InputError
 from scatres.meshing.domain import Domain, Level, build_domain
+from scatres.meshing.drawn import build_drawn
+from scatres.meshing.remarks import remarks
 from scatres.meshing.sizes import check_size
 from scatres.operator.assemble import Discretisation, assemble
 from scatres.operator.dtn import modes_needed
+from scatres.problem.meshed import MeshProblem
 from scatres.problem.obstacles import Problem
 from scatres.problem.region import Region, checked_region, default_region
 from scatres.problem.settings import Settings
@@ -39,7 +42,7 @@ class Solution:
 class Job:
     """`region` is in the user's units; `scaled` and `box` are in those of the problem's frame."""
 
-    problem: Problem
+    problem: Problem | MeshProblem
     region: Region
     settings: Settings
     comm: MPI.Comm
@@ -51,11 +54,16 @@ class Job:
     def checked(
         problem: Any, region: Sequence[float] | None, settings: Settings, comm: Any, progress: Progress | None
     ) -> "Job":
-        if not isinstance(problem, Problem):
+        if not isinstance(problem, Problem | MeshProblem):
             raise InputError(f"expected a Problem, such as Problem([Obstacle(Disk())]), not {problem!r}")
         solver_named(settings.solver)
-        edges = default_region(problem._nominal_size) if region is None else region
-        chosen = checked_region(edges, problem._frame.size)
+        circle = None
+        if isinstance(problem, MeshProblem):
+            comm = getattr(problem.mesh, "comm", None) if comm is None else comm
+            if circle := problem._circle(settings):
+                problem = problem._about_circle()
+        edges = default_region(problem._nominal_size, circle) if region is None else region
+        chosen = checked_region(edges, problem._frame.size, circle)
         return Job(problem, chosen, settings, MPI.COMM_WORLD if comm is None else comm, progress or silent)
 
     @property
@@ -81,7 +89,13 @@ class Job:
         """The coarse mesh, if it is small enough for elements of `degree`."""
         self.progress("meshing")
         with self.timed("mesh"):
-            return build_domain(self.comm, self.problem, self.scaled, self.settings, degree)
+            if isinstance(self.problem, Problem):
+                return build_domain(self.comm, self.problem, self.scaled, self.settings, degree)
+            domain = build_drawn(self.comm, self.problem, self.scaled, self.settings, degree)
+            modes = self.modes(domain, self.settings.tol)
+            return replace(
+                domain, notes=remarks(self.problem, self.scaled, domain.index, self.settings, modes)
+            )
 
     def modes(self, domain: Domain, target: float) -> int:
         """The user's N, or one that cuts off less than `target`."""
