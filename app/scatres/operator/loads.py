@@ -1,0 +1,197 @@
+"""The right-hand side f of B(k) z = f for each kind of source, and the field that z stands for.
+
+Wavenumbers and points are in the units of the frame.
+"""
+
+from dataclasses import replace
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import jv
+
+from scatres.errors import InputError
+from scatres.meshing.triangulation import Indices
+from scatres.operator import forms, sampling, waves
+from scatres.operator.assemble import Discretisation, assemble
+from scatres.operator.hankel import Complex
+from scatres.operator.sparse import Block, real_product
+from scatres.problem.obstacles import Frame
+from scatres.problem.physics import Medium
+from scatres.problem.shapes import Points, as_xy
+from scatres.problem.sources import NeumannData, PlaneWave, PointSource, Source
+
+Real = NDArray[np.float64]
+
+# Gauss points on a side beyond the degree of the elements, so that the rule errs less than they do.
+EXTRA_POINTS = 6
+
+
+class Load(Protocol):
+    """f is zero outside this rank's `rows`. The first axis of `k` is the last of each result."""
+
+    rows: Indices
+
+    def values(self, k: Real) -> Block:
+        """Those rows of f."""
+
+    def incoming(self, k: Real) -> Complex | float:
+        """The part of Uᵀz that is not outgoing."""
+
+    def incident(self, k: Real, points: Points) -> Complex:
+        """The wave that the source would make in empty space, or zero if it is inside an obstacle."""
+
+    def missing(self, k: Real, samples: sampling.Samples, materials: Indices) -> Complex:
+        """The total field less z, at points in cells of these `materials`."""
+
+
+class _Incoming:
+    """A plane wave Σ c_n J_n(kr) e_n(θ) enters through Γ_R, and z is the total field."""
+
+    def __init__(self, discretisation: Discretisation, source: PlaneWave) -> None:
+        frame, self.operator = discretisation.domain.frame, discretisation.operator
+        self.rows, self.dtn = self.operator.rim, self.operator.dtn
+        self.angle, self.center = np.radians(source.angle), frame.center / frame.size
+
+    def _coefficients(self, k: Real) -> Complex:
+        """√R c_n: the columns of U are harmonics of unit norm on Γ_R."""
+        unit = 2 * np.pi * waves.powers_of_i(self.dtn) * waves.harmonics(self.dtn, self.angle)
+        return np.sqrt(self.dtn.radius) * np.outer(unit, waves.delay(k, self.center, self.angle))
+
+    def values(self, k: Real) -> Block:
+        """∂u/∂r - σu of that wave, by the Wronskian of J_n and H_n."""
+        radius = self.dtn.radius
+        jumps = -2j / (np.pi * radius) * np.exp(-waves.log_hankel(self.dtn, k * radius)).T
+        return real_product(self.operator.u, self._coefficients(k) * jumps)
+
+    def incoming(self, k: Real) -> Complex:
+        bessel = jv(np.arange(self.dtn.modes + 1)[:, None], k * self.dtn.radius)
+        return self._coefficients(k) * bessel[self.dtn.orders]
+
+    def incident(self, k: Real, points: Points) -> Complex:
+        return waves.delay(k, points + self.center, self.angle).T
+
+    def missing(self, k: Real, samples: sampling.Samples, materials: Indices) -> Complex:
+        return np.zeros((len(materials), len(k)), complex)
+
+
+def _soft_rows(discretisation: Discretisation) -> NDArray[np.bool_]:
+    soft = [discretisation.tagged.facets[t] for t, wall in discretisation.domain.walls.items() if wall.soft]
+    marks = forms.facet_dofs(discretisation.space, np.concatenate([np.zeros((0, 2), np.int32), *soft]))
+    return marks[: discretisation.operator.pencil.rows]
+
+
+def wall_data(source: NeumannData, x: Points, normals: Points, k: complex) -> Complex:
+    """g in the user's units, where `normals` point out of the cells."""
+    given = source.g(as_xy(x).T, -as_xy(normals).T, k)
+    try:
+        values = np.broadcast_to(np.asarray(given, complex), x.shape)
+    except (TypeError, ValueError):
+        raise InputError(f"g must return one number, or one for each of its {len(x)} points") from None
+    if not np.isfinite(values).all():
+        raise InputError(f"g is not finite everywhere on the walls at k = {k:.6g}")
+    return values
+
+
+class _Driven:
+    """Neumann data: f(v) = -∫ g v ds, as ν points into the cells. z is the whole field, and outgoing."""
+
+    def __init__(self, discretisation: Discretisation, source: NeumannData) -> None:
+        domain, self.source = discretisation.domain, source
+        walls = [discretisation.tagged.facets[tag] for tag, wall in domain.walls.items() if not wall.soft]
+        if not walls:
+            raise InputError("Neumann data need a hard or impedance wall, and this problem has none")
+        self.frame: Frame = domain.frame
+        count = discretisation.level.degree + EXTRA_POINTS
+        self.edge = sampling.along(discretisation.space, np.concatenate(walls), count)
+        free = ~_soft_rows(discretisation)
+        self.rows = np.flatnonzero(free & (abs(self.edge.matrix).sum(axis=0) > 0))
+        self.integrals = self.edge.matrix[:, self.rows].T * self.edge.weights
+
+    def values(self, k: Real) -> Block:
+        x, size = self.frame.center + self.frame.size * self.edge.points, self.frame.size
+        data = [wall_data(self.source, x, self.edge.normals, each / size) for each in k.tolist()]
+        return self.integrals @ (-size * np.transpose(data))
+
+    def incoming(self, k: Real) -> float:
+        return 0.0
+
+    def incident(self, k: Real, points: Points) -> Complex:
+        return np.zeros((len(points), len(k)), complex)
+
+    def missing(self, k: Real, samples: sampling.Samples, materials: Indices) -> Complex:
+        return self.incident(k, samples.points)
+
+
+def in_frame(frame: Frame, points: Points) -> Points:
+    return (points - frame.center) / frame.size
+
+
+class _Point:
+    """The singular field Φ of a point source is taken out of the whole material M in which it lies.
+
+    There the total field is z + Φ - L, where L has Φ's values at the nodes on ∂M and is zero at all others.
+    So z is continuous and as smooth as the elements need, and f(v) = a_M(L, v) - ∫_∂M a ∂Φ/∂n v ds.
+    """
+
+    def __init__(self, discretisation: Discretisation, source: PointSource) -> None:
+        domain, tagged, space = discretisation.domain, discretisation.tagged, discretisation.space
+        place = in_frame(domain.frame, np.array([complex(*source.position)]))
+        self.place, self.material = place[0], int(located(discretisation, place)[1][0])
+        if self.material < 0:
+            if abs(self.place) <= 1:
+                raise InputError("the point source lies inside an obstacle that no wave enters; move it out")
+            self.material = 0
+        medium = domain.media[self.material]
+        a, b = medium.a, medium.b
+        if callable(a) or callable(b) or a.imag or b.imag or min(a.real, b.real) <= 0:
+            raise InputError("a point source must lie in a uniform medium without loss; move it to one")
+        self.a, self.index = a.real, np.sqrt(b.real / a.real)
+
+        _, facets = sampling.border(space, domain.radius, 0j, tagged.materials == self.material)
+        self.edge = sampling.along(space, facets, discretisation.level.degree + EXTRA_POINTS)
+        alone = {tag: medium if tag == self.material else Medium(0j, 0j) for tag in domain.media}
+        level = replace(discretisation.level, modes=0)
+        self.pencil = assemble(replace(domain, media=alone, walls={}), level, tagged).operator.pencil
+        nodes = np.column_stack([space.tabulate_dof_coordinates()[:, :2], forms.facet_dofs(space, facets)])
+        nodes = self.pencil.ghosted(nodes[: self.pencil.rows])
+        self.lifted = np.flatnonzero(nodes[:, 2])
+        self.nodes = nodes[self.lifted, :2] @ [1, 1j]
+        couplings = [matrix[:, self.lifted] for matrix in self.pencil.matrices]
+        self.rows = np.flatnonzero((np.diff(couplings[0].indptr) > 0) & ~_soft_rows(discretisation))
+        self.couplings = [matrix[self.rows] for matrix in couplings]
+        self.integrals = self.edge.matrix[:, self.rows].T * self.edge.weights
+
+    def _own(self, k: Real, points: Points) -> Complex:
+        return waves.fundamental(self.index * k, points - self.place).T / self.a
+
+    def values(self, k: Real) -> Block:
+        flux = waves.fundamental_slope(self.index * k, self.edge.points - self.place, self.edge.normals)
+        lift, factors = self._own(k, self.nodes), self.pencil.factors(k)
+        inside = sum(factor * (matrix @ lift) for factor, matrix in zip(factors, self.couplings, strict=True))
+        return inside - self.integrals @ flux.T
+
+    def incoming(self, k: Real) -> float:
+        return 0.0
+
+    def incident(self, k: Real, points: Points) -> Complex:
+        return np.zeros((len(points), len(k)), complex) if self.material else self._own(k, points)
+
+    def missing(self, k: Real, samples: sampling.Samples, materials: Indices) -> Complex:
+        own = self.lifted < self.pencil.rows
+        on_edge = replace(samples, matrix=samples.matrix[:, self.lifted[own]])
+        extra = self._own(k, samples.points) - on_edge.of(self._own(k, self.nodes[own]))
+        return np.where(materials[:, None] == self.material, extra, 0)
+
+
+def located(discretisation: Discretisation, points: Points) -> tuple[sampling.Samples, Indices]:
+    """Samples at `points`, and the material at each, or -1 outside the mesh."""
+    return sampling.at_points(discretisation.space, points, discretisation.tagged.materials)
+
+
+def load_of(discretisation: Discretisation, source: Source) -> Load:
+    if isinstance(source, PlaneWave):
+        return _Incoming(discretisation, source)
+    if isinstance(source, PointSource):
+        return _Point(discretisation, source)
+    return _Driven(discretisation, source)

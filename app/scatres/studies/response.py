@@ -1,0 +1,133 @@
+"""The response to a source on one discretisation, in the units of the frame."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from mpi4py import MPI
+from numpy.typing import NDArray
+from scipy.sparse import eye_array
+
+from scatres.operator import waves
+from scatres.operator.assemble import Discretisation
+from scatres.operator.hankel import Complex
+from scatres.operator.loads import Load, located
+from scatres.operator.sampling import Samples
+from scatres.operator.sparse import Block, real_product
+from scatres.problem.shapes import Points
+from scatres.solvers import driven
+from scatres.solvers.reduced.basis import Basis
+from scatres.solvers.reduced.reduction import Reduction
+
+Real = NDArray[np.float64]
+
+# Stands for a scale that is zero, as that of the response to g = 0 is.
+TINY = 1e-140
+
+
+def _traces(basis: Basis, load: Load, k: Real, y: Complex) -> Complex:
+    """Those of the outgoing wave on Γ_R, a row for each k."""
+    return (real_product(basis.moments.T, y) - load.incoming(k)).T / np.sqrt(basis.operator.dtn.radius)
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """The solutions z = V y at each `k`. `reduction` bounds their relative errors against the full B(k)."""
+
+    discretisation: Discretisation
+    model: driven.Driven
+    k: Real
+    y: Complex
+    reduction: float = 0.0
+
+    def at(self, k: Real) -> "Response":
+        """The same model at other wavenumbers."""
+        return Response(self.discretisation, self.model, k, self.model.coordinates(k))
+
+    @cached_property
+    def traces(self) -> Complex:
+        return _traces(self.model.basis, self.model.load, self.k, self.y)
+
+    @cached_property
+    def amplitudes(self) -> Complex:
+        return waves.radiated(self.discretisation.operator.dtn, self.k, self.traces)
+
+    @property
+    def cross_section(self) -> Real:
+        return (np.abs(self.amplitudes) ** 2).sum(axis=1)
+
+    @cached_property
+    def absorption(self) -> Real:
+        """-Im(z̄ᵀP(k)z) / k: the power that media and walls turn into heat, not a difference of fluxes."""
+        lost = np.zeros(len(self.k))
+        factors = self.discretisation.operator.pencil.factors(self.k).imag
+        for factor, matrix in zip(factors, self.model.basis.matrices, strict=True):
+            if factor.any():
+                lost -= factor * np.einsum("ij,ij->j", self.y.conj(), real_product(matrix, self.y)).real
+        return lost / self.k
+
+    def field(self, points: Points, scattered: bool = False) -> Complex:
+        """The total or the scattered field, a row for each k. It is NaN where no wave enters."""
+        load, dtn = self.model.load, self.discretisation.operator.dtn
+        samples, materials = located(self.discretisation, points)
+        values = np.hstack([samples.of(v) for v in self.model.basis.blocks]) @ self.y
+        values += load.missing(self.k, samples, materials)
+        values[materials < 0] = np.nan
+        beyond = (materials < 0) & (np.abs(points) > 1)
+        incident = load.incident(self.k, points)
+        if scattered:
+            values -= incident
+        if beyond.any():
+            series = [
+                waves.outgoing(dtn, k, row, points[beyond])
+                for k, row in zip(self.k, self.traces, strict=True)
+            ]
+            values[beyond] = np.transpose(series) + (0 if scattered else incident[beyond])
+        return values.T
+
+    def sizes(self, values: Complex) -> Real:
+        """What errors in `values` of the field count against: themselves, or the outgoing wave on Γ_R if more."""
+        typical = np.linalg.norm(self.traces, axis=1, keepdims=True) / np.sqrt(2 * np.pi)
+        return np.maximum(np.abs(values), typical + TINY)
+
+    def unknowns(self, index: int) -> Block:
+        """The total field at this rank's nodes, as a column. It is 0 at a node on a point source."""
+        space, z = self.discretisation.space, self.model.basis.lift(self.y[:, [index]])
+        materials = np.zeros(len(space.tabulate_dof_coordinates()), int)
+        materials[space.dofmap.list] = self.discretisation.tagged.materials[:, None]
+        nodes = space.tabulate_dof_coordinates()[: len(z)] @ [1, 1j, 0]
+        samples = Samples(MPI.COMM_SELF, nodes, eye_array(len(z), format="csr"))
+        return np.nan_to_num(z + self.model.load.missing(self.k[[index]], samples, materials[: len(z)]))
+
+
+def respond(
+    discretisation: Discretisation, reduction: Reduction, load: Load, k: Real, accuracy: float
+) -> Response:
+    """Errors are measured against the root of the power that is scattered."""
+    basis = reduction.basis
+
+    def scale(z: Real, y: Complex) -> Real:
+        amplitudes = waves.radiated(basis.operator.dtn, z, _traces(basis, load, z, y))
+        return np.maximum(np.sqrt(z) * np.linalg.norm(amplitudes, axis=1), TINY)
+
+    y, error = driven.converge(reduction, load, k, scale, accuracy)
+    return Response(discretisation, driven.Driven.of(reduction, load), k, y, error)
+
+
+def changes(now: Response, before: Response, points: Points) -> Real:
+    """At each k, the largest relative change in the far field, the cross sections and the field at `points`."""
+
+    def relative(new: Complex, old: Complex) -> Real:
+        return np.abs(new - old) / np.maximum(np.abs(new), TINY)
+
+    width = max(now.amplitudes.shape[1], before.amplitudes.shape[1])
+    new, old = (np.pad(r.amplitudes, ((0, 0), (0, width - r.amplitudes.shape[1]))) for r in (now, before))
+    parts = [
+        np.linalg.norm(new - old, axis=1) / np.maximum(np.linalg.norm(new, axis=1), TINY),
+        relative(now.cross_section, before.cross_section),
+        relative(now.absorption, before.absorption),
+    ]
+    if len(points):
+        values, earlier = now.field(points), before.field(points)
+        parts.append(np.nan_to_num(np.abs(values - earlier) / now.sizes(values), nan=1).max(axis=1))
+    return np.max(parts, axis=0)

@@ -1,0 +1,63 @@
+"""The cost of a sweep of 400 wavenumbers over that of its highest one alone, at the same tolerance."""
+
+import json
+import statistics
+import time
+
+import numpy as np
+from scipy.special import h1vp, jvp
+
+import scatres
+
+K = np.linspace(0.1, 4, 400)
+TOL = 1e-8
+REPEATS = 3
+SHAPES = {"disk": scatres.Disk(), "square": scatres.Square(), "kite": scatres.Kite()}
+# One k; the sweep; and the sweep that also finds and counts the resonances under it.
+RUNS = {"one": (K[-1], False), "sweep": (K, False), "sweep_with_resonances": (K, True)}
+
+
+def _mie(k: np.ndarray) -> np.ndarray:
+    """The hard unit disk's cross section."""
+    n, z = np.arange(-40, 41), k[:, None]
+    return 4 / k * (np.abs(jvp(n, z) / h1vp(n, z)) ** 2).sum(axis=1)
+
+
+def _measure(name: str) -> dict:
+    problem = scatres.Problem([scatres.Obstacle(SHAPES[name])])
+    seconds: dict[str, list[float]] = {run: [] for run in RUNS}
+    # The disk has its series. Other shapes are checked at a few k by separate solves, ten times as accurate.
+    checked = np.arange(len(K)) if name == "disk" else np.array([0, len(K) // 2, len(K) - 1])
+    if name == "disk":
+        exact = _mie(K)
+    else:
+        exact = np.array([scatres.scatter(problem, k, tol=TOL / 10).cross_section[0] for k in K[checked]])
+    error = 0.0
+    for _ in range(1 + REPEATS):
+        for run, (k, resonances) in RUNS.items():
+            start = time.perf_counter()
+            result = scatres.scatter(problem, k, tol=TOL, resonances=resonances)
+            seconds[run].append(time.perf_counter() - start)
+            ratios = (
+                result.cross_section / exact[-1] if run == "one" else result.cross_section[checked] / exact
+            )
+            error = max(error, float(np.abs(ratios - 1).max()))
+            if not result.complete or not error <= TOL:
+                raise RuntimeError(f"{name}, {run}: the error is {error:.1e}; {result.shortfalls}")
+    # The first round compiles the forms.
+    medians = {run: statistics.median(times[1:]) for run, times in seconds.items()}
+    return {
+        "seconds": medians,
+        "ratio": medians["sweep"] / medians["one"],
+        "ratio_with_resonances": medians["sweep_with_resonances"] / medians["one"],
+        "error": error,
+    }
+
+
+def measure() -> dict:
+    """For each hard shape: median seconds, the sweeps' ratios to one k, and the largest relative error."""
+    return {name: _measure(name) for name in SHAPES}
+
+
+if __name__ == "__main__":
+    print(json.dumps(measure(), indent=2))
