@@ -7,9 +7,9 @@ from slepc4py import SLEPc
 
 from scatres.operator.bordered import Holomorphic
 from scatres.operator.nonlinear import Operator
+from scatres.problem.region import Region
 from scatres.solvers.contour.nep import CORE, Method, solve_with
 from scatres.solvers.contour.tiles import Tile, sectors
-from scatres.problem.region import Region
 from scatres.solvers.eigenpairs import Eigenpairs, Task
 
 # The longest side of a tile, in units of 1/size, that this many nodes resolve.

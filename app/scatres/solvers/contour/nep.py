@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from petsc4py import PETSc
 from slepc4py import SLEPc
 
-from scatres.errors import InputError, ScatresError, SolverError
+from scatres.errors import InputError, SolverError
 from scatres.operator.bordered import Holomorphic, Resolvent
 from scatres.operator.hankel import Complex
 from scatres.operator.nonlinear import Operator
@@ -73,10 +73,13 @@ def _run(method: Method, resolvent: Resolvent, tile: Tile) -> tuple[Complex, Blo
     return tile.k(np.array(values, complex)), block, overfull
 
 
-def _explained(error: PETSc.Error) -> BaseException:
-    """The error that a callback raised, or PETSc's own in a sentence."""
-    if isinstance(error.__cause__, ScatresError | KeyboardInterrupt | MemoryError):
-        return error.__cause__
+def _explained(raised: BaseException) -> BaseException:
+    """The error that a callback raised, or PETSc's own in a sentence. slepc4py wraps either in others."""
+    error: Any = raised
+    while error.__cause__ is not None and isinstance(error, PETSc.Error | SystemError):
+        error = error.__cause__
+    if not isinstance(error, PETSc.Error):
+        return error
     detail = str(error).strip().splitlines()[-1].split("] ", 1)[-1]
     if error.ierr in _BAD_OPTION:
         return InputError(f"SLEPc refused its settings ({detail}); check the options with one dash")
@@ -87,9 +90,14 @@ def _tiles(method: Method, box: Region, number: int) -> list[Tile]:
     if number == 0:
         return method.cover(box)
     if number == 1:
-        return sectors(box, 0, 1.5 * CORE, method.side, LONGEST_LOG / 2)
+        return sectors(box, 0, 1.5 * CORE, method.side)
     shrink = 2 ** (number - 1)
     return sectors(box, 0, box.reach, method.side / shrink, LONGEST_LOG / shrink)
+
+
+def _parts(method: Method, tile: Tile, box: Region) -> list[Tile]:
+    quarters = [part for part in tile.quarters() if box.holds(*part.disc())]
+    return quarters if tile.polar else [new for part in quarters for new in method.cover(part.rectangle)]
 
 
 def _search(method: Method, team: Team, task: Task, number: int) -> Found:
@@ -101,10 +109,10 @@ def _search(method: Method, team: Team, task: Task, number: int) -> Found:
             task.progress(f"tile {tiles.index(tile) + 1} of {len(tiles)}")
             try:
                 k, vectors, overfull = _run(method, team.resolvent, tile)
-            except PETSc.Error as error:
-                raise _explained(error) from error
+            except (PETSc.Error, SystemError) as error:
+                raise _explained(error) from None
             if overfull and left:
-                smaller += [part for part in tile.quarters() if task.box.holds(*part.disc())]
+                smaller += _parts(method, tile, task.box)
             else:
                 found, rest = checked(operator, k, vectors, task.accuracy)
                 parts.append(found)

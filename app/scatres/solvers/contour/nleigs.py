@@ -6,9 +6,9 @@ from slepc4py import SLEPc
 from scatres.operator.bordered import Holomorphic
 from scatres.operator.hankel import Complex
 from scatres.operator.nonlinear import Operator
+from scatres.problem.region import NOTCH, Region
 from scatres.solvers.contour.nep import CORE, OVERLAP, Method, solve_with
 from scatres.solvers.contour.tiles import Tile, grid
-from scatres.problem.region import NOTCH, Region
 from scatres.solvers.eigenpairs import Eigenpairs, Task
 
 # The longest side of a tile, in units of 1/size. Longer ones raise the degree and slow the Krylov method.
@@ -36,6 +36,12 @@ def _cover(box: Region) -> list[Tile]:
     return [tile for tile in grid(box, SIDE) if len(_notched(tile.rectangle))]
 
 
+def _target(rectangle: Region, region: SLEPc.RG) -> complex:
+    """The middle of the rectangle or, if the notch has taken that, of the part below or beside the notch."""
+    parts = (rectangle, rectangle._replace(im1=-CORE), rectangle._replace(re0=CORE))
+    return next(part.middle for part in parts if region.checkInside([part.middle])[0] > 0)
+
+
 def _prepare(nep: SLEPc.NEP, _: Holomorphic, tile: Tile) -> None:
     nep.setType("nleigs")
     rectangle = tile.rectangle.padded(OVERLAP * tile.radius)
@@ -43,7 +49,7 @@ def _prepare(nep: SLEPc.NEP, _: Holomorphic, tile: Tile) -> None:
     region = nep.getRG()
     region.setType("polygon")
     region.setPolygonVertices(corners)
-    nep.setTarget(rectangle.middle)
+    nep.setTarget(_target(rectangle, region))
     size = nep.getFunction()[0].size[0]
     nep.setDimensions(min(MOST_VALUES, size // 3), min(BASIS, size - 1))
     degree, tolerance = FINE if tile.polar else ROUGH

@@ -5,7 +5,7 @@ to a tolerance, or run Beyn's method in them. Last, validate each value and merg
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -14,7 +14,7 @@ from scatres.operator.hankel import Complex
 from scatres.operator.nonlinear import Operator
 from scatres.runtime.parallel import on_root, total
 from scatres.solvers.beyn import poles_from_moments
-from scatres.solvers.contour.passes import Team, option, solve_in_passes
+from scatres.solvers.contour.passes import Team, labelled, option, solve_in_passes
 from scatres.solvers.contour.tiles import Tile, squares
 from scatres.solvers.contour.validate import Found, Guess, guesses_at, lumped_mass, noise
 from scatres.solvers.eigenpairs import Eigenpairs, Progress, Task, clusters
@@ -27,6 +27,8 @@ SIDE = 1.2
 ACTIVE = 0.1
 # A sum this small against its terms is rounding, and the ratio of two such sums means nothing.
 ROUNDING = 1e-11
+# Random vectors that screen a square. One alone is nearly orthogonal to a mode too often.
+SCREENS = 2
 # Beyn's method takes this many random vectors and blocks of moments: room for 24 values in and near a square.
 PROBES, DEPTH = 8, 3
 # Singular values under this share of the integrand are quadrature error, and residues under that are false.
@@ -94,18 +96,26 @@ def _by_beyn(team: Team, task: Task, number: int) -> Found:
     return team.validate(guesses_at(np.concatenate(values)), task.box)
 
 
-def _by_subdivision(team: Team, task: Task, number: int) -> Found:
-    tolerance = option("sim_tol", TOLERANCE, 1e-9, 0.05)
-    tiles, discs = squares(task.box, SIDE / 2**number), []
+def screen(team: Team, task: Task, final: Callable[[Tile, int], bool], number: int = 0) -> dict[Tile, float]:
+    """The indicator of each tile of a cover, whose active tiles are quartered until `final(tile, depth)`."""
+    tiles, leaves, depth = squares(task.box, SIDE / 2**number), {}, 0
     while tiles:
-        screened = zip(tiles, responses(team, tiles, 2, task.progress, number), strict=True)
+        progress = labelled(task.progress, f"level {depth + 1}, ")
+        screened = zip(tiles, map(indicator, responses(team, tiles, SCREENS, progress, number)), strict=True)
         tiles = []
-        for tile in (tile for tile, response in screened if indicator(response) > ACTIVE):
-            centre, radius = tile.disc()
-            if radius > tolerance * abs(centre):
+        for tile, value in screened:
+            if value > ACTIVE and not final(tile, depth):
                 tiles += [part for part in tile.quarters() if task.box.holds(*part.disc())]
             else:
-                discs.append((centre, radius))
+                leaves[tile] = value
+        depth += 1
+    return leaves
+
+
+def _by_subdivision(team: Team, task: Task, number: int) -> Found:
+    tolerance = option("sim_tol", TOLERANCE, 1e-9, 0.05)
+    leaves = screen(team, task, lambda tile, _: tile.disc()[1] <= tolerance * abs(tile.disc()[0]), number)
+    discs = [tile.disc() for tile, value in leaves.items() if value > ACTIVE]
     centres, radii = np.array(discs, complex).reshape(-1, 2).T
     guesses = []
     for group in clusters(centres, 1.01 * radii.real):

@@ -102,7 +102,6 @@ def grid(box: Region, side: float) -> list[Tile]:
 
 def squares(box: Region, side: float) -> list[Tile]:
     """Near-squares of at most `side`, smaller towards k = 0, and polar tiles for what is left around it."""
-    side = min(side, 2 * box.width, 2 * box.height) if box.height > side / 4 else min(side, box.reach)
     waiting, tiles, core = grid(box, side), [], 0.0
     while waiting:
         tile = waiting.pop()

@@ -1,0 +1,31 @@
+"""The paper's figures."""
+
+from collections.abc import Callable
+from functools import partial
+
+from matplotlib.axes import Axes
+
+from scatres.plots.comparison import plot_comparison
+from scatres.plots.figures import png
+from scatres.plots.modes import plot_mode
+from scatres.studies.paper import REGION, Example, exact_disk_poles
+from scatres.studies.spectrum import Resonance
+
+
+def _eigenfunction(resonance: Resonance, number: int) -> Axes:
+    ax = plot_mode(resonance.mode)
+    ax.set_title(f"$k_{number}$ = {resonance.k.real:.6f} − {-resonance.k.imag:.6f}i")
+    return ax
+
+
+def figures(example: Example) -> dict[str, bytes]:
+    """An example's pictures, by file name. Every rank must call it."""
+    spectrum = example.convergence.spectrum
+    drawings: dict[str, Callable[[], Axes]] = {"convergence": example.convergence.plot}
+    for number, pole in enumerate(example.tabulated, 1):
+        drawings[f"mode-{number}"] = partial(_eigenfunction, spectrum[pole], number)
+    if example.name == "disk":
+        drawings["poles"] = partial(
+            plot_comparison, REGION, {"exact": exact_disk_poles(), "computed": spectrum.k}
+        )
+    return {f"{example.name}-{name}.png": png(draw) for name, draw in drawings.items()}
