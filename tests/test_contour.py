@@ -1,4 +1,4 @@
-"""The spectral indicator method, CISS and NLEIGS: each finds what the reduced solver does, by its own search."""
+"""The spectral indicator method, CISS and NLEIGS: each finds what the reduced solver does."""
 
 import json
 import subprocess
@@ -193,28 +193,40 @@ def test_the_indicator_marks_the_resonances_and_little_else():
 
 SCRIPT = """
 import json
+import numpy as np
 import scatres
-from scatres import Disk, Obstacle, Problem
 from mpi4py import MPI
 from petsc4py import PETSc
+from scatres.operator.bordered import Resolvent
+from scatres.operator.groups import Groups
+from scatres.solvers.contour.validate import noise
 
-problem, region = Problem([Obstacle(Disk())]), (0.4, 3.4, -1, -0.5)
-results = [scatres.verify(problem, region, degree=2).k]
-PETSc.Options()["contour_group_size"] = MPI.COMM_WORLD.size
-results.append(scatres.verify(problem, region, degree=2, solvers=["sim", "ciss"]).k)
-results.append(scatres.converge(problem, region, degree=2, levels=2, solver="nleigs").k[:1])
+problem, region = scatres.read_case("disk").problem, (0.4, 3.4, -1, -0.5)
+spectra = list(scatres.verify(problem, region, degree=2, solvers=["sim", "ciss", "nleigs"]).spectra.values())
+if MPI.COMM_WORLD.size == 2:
+    PETSc.Options()["contour_group_size"] = 2
+    spectra += [scatres.solve(problem, region, degree=2, solver=name) for name in ("sim", "ciss", "nleigs")]
+
+# Of three ranks, this makes one group of two and one of one.
+whole = spectra[0]._discretisation.operator
+with Groups(whole, 2) as groups, Resolvent(groups.operator) as resolvent:
+    solved = groups.collected(resolvent.move(-0.5j).solve(noise(groups.operator, 1, seed=0)))
+    images = groups.collected(groups.operator.apply(1, noise(groups.operator, 1, seed=0)))
+source = noise(whole, 1, seed=0)
+assert solved.shape[1] == 2 and np.allclose(whole.apply(np.exp(-0.5j), solved), source)
+assert np.allclose(images, whole.apply(1, source))
 if MPI.COMM_WORLD.rank == 0:
-    print(json.dumps([[[k.real, k.imag] for k in row] for result in results for row in result]))
+    print(json.dumps([[[k.real, k.imag] for k in spectrum.k] for spectrum in spectra]))
 """
 
 
-@pytest.mark.parametrize("ranks", [2, 3])
-def test_ranks_and_groups_give_the_values_of_one(ranks):
-    command = [own_mpiexec() or "mpiexec", "-n", str(ranks), sys.executable, "-c", SCRIPT]
+@pytest.mark.parametrize(("ranks", "runs"), [(2, 6), (3, 3)])
+def test_ranks_and_groups_give_the_values_of_one(ranks, runs):
+    command = [own_mpiexec() or "mpiexec", "-n", str(ranks), sys.executable, "-m", "mpi4py", "-c", SCRIPT]
     done = subprocess.run(command, capture_output=True, text=True, timeout=600)
     assert done.returncode == 0, done.stderr
     alone = scatres.solve(DISK, (0.4, 3.4, -1, -0.5), degree=2).k
     rows = np.array(json.loads(done.stdout)) @ [1, 1j]
-    assert len(rows) == 7 and len(alone) >= 4
+    assert len(rows) == runs and len(alone) >= 4
     for k in rows:
         assert np.allclose(k, matched(k, alone), rtol=1e-10, atol=0)

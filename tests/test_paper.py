@@ -79,7 +79,7 @@ def test_converge_in_degree_and_in_modes(vary, levels, capsys):
 
 
 def test_poles_are_followed_by_their_modes_and_not_invented():
-    """The halves of a double pole swap places; a third pole has no forerunner, though a stray value is near."""
+    """The halves of a double pole swap places; a third pole has a stray value near, but no forerunner."""
     traces = np.eye(4)
     coarse = Marks(np.array([1.01 - 1j, 1.0101 - 1j, 2.2 - 1j]), traces[:, [1, 0, 3]])
     fine = Marks(np.array([1 - 1j, 1.00001 - 1j, 2 - 1j]), traces[:, :3])

@@ -14,7 +14,7 @@ FAINTEST = 1e-5
 
 
 def plot_indicator(indicator: IndicatorMap, ax: Axes | None = None) -> Axes:
-    """Draw the tiles, coloured by their indicator. The active ones, and their threshold, are marked in red."""
+    """Draw the tiles, coloured by their indicator. The active ones and their threshold are red."""
     ax, order = axes(ax), np.argsort(indicator.values)
     outlines = indicator.outlines[order]
     tiles = PolyCollection(

@@ -157,10 +157,7 @@ def verify(
     with one_thread():
         job = job_for(problem, region, comm, progress, settings)
         if (degree := job.settings.degree) is None:
-            outcome = run(job)
-            discretisation = outcome.solution.discretisation
-            for shortfall in outcome.shortfalls:
-                job.progress(f"comparing on the last mesh, though {shortfall}")
+            discretisation = run(job).solution.discretisation
         else:
             domain = job.domain(degree)
             discretisation = job.discretise(domain, job.fixed_level(domain, degree))

@@ -18,7 +18,7 @@ SIDE, NODES = 2.8, 32
 COLUMNS, MOMENTS = 16, 8
 # The ellipse through a tile's corners has axes √2 times its sides; this leaves the corners well inside.
 SPREAD = 1.45
-# A flat ellipse passes close to all that it holds, and needs more nodes. No axis is under this share of the other.
+# The least ratio of the axes: a flat ellipse passes close to all that it holds, and needs more nodes.
 FLATTEST = 0.3
 # A tolerance that every residual meets. Validation refines a value at a thirtieth of the cost of a sweep.
 ONE_SWEEP = 0.99
@@ -26,7 +26,7 @@ ONE_SWEEP = 0.99
 
 @dataclass
 class _Shared:
-    """A direct solve at one node. All nodes share one symbolic analysis and the memory of one factorisation."""
+    """A direct solve at one node. All nodes share one symbolic analysis and one factor's memory."""
 
     holomorphic: Holomorphic
 

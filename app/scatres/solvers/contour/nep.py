@@ -27,7 +27,7 @@ PASSES = 4
 OVERLAP = 0.02
 # A tile that SLEPc has no room for is quartered, at most so many times.
 MOST_QUARTERINGS = 4
-# PETSc's error codes for an option's value that it cannot use: unsupported, wrong, out of range, unknown type.
+# PETSc's error codes for a setting that is unsupported, wrong, out of range, or of an unknown type.
 _BAD_OPTION = {56, 62, 63, 86, 95}
 
 
@@ -57,6 +57,8 @@ def _run(method: Method, resolvent: Resolvent, tile: Tile) -> tuple[Complex, Blo
         matrix.setAttr("log_k", w)
 
     nep = SLEPc.NEP().create(operator.comm)
+    # An error must leave the NEP alive: destruction is collective, and crashes on a half-prepared CISS.
+    nep.incRef()
     nep.setFunction(evaluate, function, function)
     method.prepare(nep, holomorphic, tile)
     nep.solve()
@@ -67,6 +69,7 @@ def _run(method: Method, resolvent: Resolvent, tile: Tile) -> tuple[Complex, Blo
             values.append(z)
             columns.append(vector.array_r[: operator.pencil.rows].copy())
     overfull = method.overfull(nep)
+    nep.decRef()
     for made in (nep, function, vector):
         made.destroy()
     block = np.array(columns, complex).reshape(len(values), operator.pencil.rows).T.copy()

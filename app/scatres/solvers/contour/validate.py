@@ -171,7 +171,7 @@ def checked(operator: Operator, k: Complex, vectors: Block, accuracy: float) -> 
 
 
 def _independent(gram: Complex) -> list[int]:
-    """The vectors that are not in the span of those before them, by Cholesky's method on their Gram matrix."""
+    """The vectors outside the span of those before them, by Cholesky's method on their Gram matrix."""
     scale = np.sqrt(np.diag(gram).real)
     rest, kept = gram / np.outer(scale, scale), []
     for i in range(len(rest)):
