@@ -10,7 +10,6 @@ from contextlib import ExitStack
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 from petsc4py import PETSc
 
 from scatres.operator.continued import continued_symbols
@@ -44,9 +43,7 @@ class Border:
         matrix.setPreallocationCOO(rows, columns)
         return matrix
 
-    def fill(
-        self, matrix: PETSc.Mat, inner: Complex, right: ArrayLike, below: float, corner: Complex
-    ) -> None:
+    def fill(self, matrix: PETSc.Mat, inner: Complex, right: Any, below: float, corner: Complex) -> None:
         """Make it [[inner, U diag(right)], [below Uᵀ, diag(corner)]]."""
         u = self.operator.u
         matrix.setValuesCOO(

@@ -80,7 +80,7 @@ class Convergence:
         )
         rows = []
         for pole, j in np.ndindex(self.k.T.shape):
-            k = self.k[j, pole]
+            k = self.k[j, pole].item()
             parts = [display.known_digits(x, display.DISCRETE_ERROR * abs(k)) for x in (k.real, k.imag)]
             changes = [
                 format(x[j, pole], form).replace("nan", "") for x, form in ((errors, ".2e"), (orders, ".2f"))
@@ -168,7 +168,7 @@ def converge(
             dofs.append(spectrum.dofs)
             shortfalls += [f"at {label}, {shortfall}" for shortfall in spectrum.shortfalls]
     last = np.concatenate([np.zeros(0, int)] + [entry.members for entry in outcome.entries])
-    k = followed(marks, last) / domain.frame.size
+    k = np.asarray(followed(marks, last) / domain.frame.size, complex)
     warn_of(shortfalls)
     return Convergence(
         vary, tuple(getattr(s, name) for s in steps), tuple(dofs), k, spectrum, tuple(shortfalls)

@@ -77,7 +77,7 @@ def solve_in_passes(operator: Operator, task: Task, search: Search, passes: int,
     found, box = together(operator, []), count.box
 
     def short() -> bool:
-        return count.expected is None or box.encloses(found.k).sum() < count.expected
+        return count.expected is None or int(box.encloses(found.k).sum()) < count.expected
 
     with team_for(operator, jobs) as team:
         for number in range(passes):

@@ -47,10 +47,10 @@ class Found(NamedTuple):
 
 
 class Guess(NamedTuple):
-    """About `count` eigenvalues may lie within the relative distance `reach` of `k`."""
+    """About `values` eigenvalues may lie within the relative distance `reach` of `k`."""
 
     k: complex
-    count: int = 1
+    values: int = 1
     reach: float = REACH
 
 
@@ -131,7 +131,7 @@ def validated(resolvent: Resolvent, guess: Guess, moves: int = MOVES) -> Found:
     """The eigenpairs at a guess, with their full multiplicity; none if the guess is false."""
     operator, shift = resolvent.operator, guess.k * (1 + OFFSET * guess.reach)
     resolvent.move(np.log(shift))
-    columns = min(guess.count + SPARE, operator.pencil.size)
+    columns = min(guess.values + SPARE, operator.pencil.size)
     while True:
         k, vectors = _linearised(resolvent, shift, columns)
         distances = np.abs(k / guess.k - 1)
@@ -144,7 +144,7 @@ def validated(resolvent: Resolvent, guess: Guess, moves: int = MOVES) -> Found:
         found, converged = _iterated(resolvent, k[near], vectors[:, near])
         parts, again = [found.at(converged)], guesses_at(found.k[~converged], guess.reach / 10)
     elif distances.min() < WANDER:
-        again = [Guess(k[distances.argmin()], guess.count, min(guess.reach, REACH))]
+        again = [Guess(k[distances.argmin()], guess.values, min(guess.reach, REACH))]
     return together(operator, parts + [validated(resolvent, new, moves - 1) for new in again if moves])
 
 
