@@ -186,6 +186,14 @@ def test_a_problem_from_a_gmsh_file_keeps_its_groups_and_modes(tmp_path, no_pict
     assert_same(replace(loaded, problem=spectrum.problem, notes=spectrum.notes), spectrum)
 
 
+def test_cells_of_a_higher_degree_than_the_elements_keep_their_shape(tmp_path, no_pictures):
+    mesh = scatres.load(FORMAT_1)[0].mode.function_space.mesh
+    spectrum = scatres.solve(scatres.MeshProblem(mesh), (0.4, 2, -2, -0.4), degree=2)
+    spectrum.save(tmp_path)
+    assert spectrum[0].mode.function_space.mesh.geometry.cmaps[0].degree == 4
+    np.testing.assert_allclose(probed(scatres.load(tmp_path)[0].mode), probed(spectrum[0].mode), atol=1e-12)
+
+
 def test_an_unknown_error_does_not_come_back_as_a_fixed_discretisation(folder, no_pictures):
     spectrum = scatres.load(folder)
     lost = tuple(replace(entry, error=np.inf) for entry in spectrum.resonances)

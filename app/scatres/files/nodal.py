@@ -1,11 +1,11 @@
 """A mesh and its modes as plain arrays, which owe nothing to DOLFINx's numbering, elements or ranks.
 
     points      (x, y) of each node
-    cells       the nodes of each triangle: the equispaced points of the elements' degree, in VTK's order
+    cells       the nodes of each triangle: the equispaced points of the cells' degree, in VTK's order
     materials   the material of each triangle
     mode_0 ...  the value of each mode at each node
 
-The cells are curved to the degree of the elements, so the values at their nodes determine a mode exactly.
+Cells are curved to the elements' degree or a higher one, so their nodes' values determine a mode exactly.
 """
 
 from collections.abc import Callable, Sequence
@@ -25,12 +25,17 @@ from scatres.files.blocks import Stream, deal
 from scatres.meshing.distribute import TaggedMesh, _stay
 from scatres.operator.forms import lagrange_space
 from scatres.plots.cells import basis, coordinate_element, own_cells
+from scatres.problem.shapes import as_xy
 from scatres.runtime.parallel import share
 from scatres.studies.materials import materials_of, remember_materials
 
 
 def mode_names(count: int) -> list[str]:
     return [f"mode_{i}" for i in range(count)]
+
+
+def _equispaced(degree: int) -> Any:
+    return basix.ufl.element("P", "triangle", degree, basix.LagrangeVariant.equispaced, shape=(2,))
 
 
 def _vtk_lattice(degree: int) -> list[tuple[int, int]]:
@@ -54,20 +59,28 @@ def to_arrays(
 ) -> dict[str, Callable[[], NDArray[Any]]]:
     """For each array, a function that makes this rank's rows."""
     mesh = space.mesh
-    element, numbering, cells = coordinate_element(mesh), mesh.geometry.index_map(), own_cells(mesh)
+    numbering, cells = mesh.geometry.index_map(), own_cells(mesh)
     nodes = mesh.geometry.dofmaps[0][: len(cells)]
+    # The mesh's own nodes may be spaced otherwise, but Basix lists those of every spacing in the same order.
+    element = _equispaced(mesh.geometry.cmaps[0].degree).basix_element
+
+    def at_nodes(source: Any, coefficients: NDArray[np.complex128]) -> NDArray[np.complex128]:
+        """A polynomial in each cell, at this rank's nodes. Differences keep a tiny cell's digits."""
+        result, first = np.zeros(len(mesh.geometry.x), complex), coefficients[:, :1]
+        result[nodes] = first + (coefficients - first) @ basis(source, element.points).T
+        return result[: numbering.size_local]
+
+    def points() -> NDArray[np.float64]:
+        return as_xy(at_nodes(coordinate_element(mesh), (mesh.geometry.x @ [1, 1j, 0])[nodes]))
 
     def values(mode: fem.Function) -> NDArray[np.complex128]:
-        result = np.zeros(len(mesh.geometry.x), complex)
-        table = basis(space.element.basix_element, element.points)
-        result[nodes] = mode.x.array[space.dofmap.list[: len(cells)]] @ table.T
-        return result[: numbering.size_local]
+        return at_nodes(space.element.basix_element, mode.x.array[space.dofmap.list[: len(cells)]])
 
     def numbers() -> NDArray[np.int64]:
         return numbering.local_to_global(nodes.ravel()).reshape(nodes.shape)[:, _vtk_order(element)]
 
     return {
-        "points": lambda: mesh.geometry.x[: numbering.size_local, :2],
+        "points": points,
         "cells": numbers,
         "materials": lambda: materials_of(mesh).astype(np.int64),
         **{name: partial(values, mode) for name, mode in zip(mode_names(len(modes)), modes, strict=True)},
@@ -84,7 +97,7 @@ def from_arrays(
 
     points, cells = (deal(comm, partial(array, name), my_share) for name in ("points", "cells"))
     degree = int((2 * cells.shape[1]) ** 0.5) - 1
-    element = basix.ufl.element("P", "triangle", degree, basix.LagrangeVariant.equispaced, shape=(2,))
+    element = _equispaced(degree)
     cells = np.ascontiguousarray(cells[:, np.argsort(_vtk_order(element.basix_element))], np.int64)
     stay = _stay(comm, len(cells)) if comm.size > 1 else None
     mesh = create_mesh(comm, cells, ufl.Mesh(element), points.astype(np.float64), stay)
