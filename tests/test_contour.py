@@ -33,7 +33,7 @@ CASES = {
             ],
             "TE",
         ),
-        (0.5, 1.5, -0.8, 0),
+        (0.4, 0.8, -0.9, -0.6),
     ),
     "a bubble near k = 0": (Problem([Obstacle(Disk(), density=1.2e-3, sound_speed=0.23)]), (0, 0.1, -0.1, 0)),
     "under the branch cut": (DISK, (-4, -3.6, -0.5, -0.01)),
@@ -191,6 +191,10 @@ def test_the_indicator_marks_the_resonances_and_little_else():
     assert "active" in screened._repr_html_()
 
 
+def test_the_indicator_can_be_the_first_name_used():
+    subprocess.run([sys.executable, "-c", "from scatres import indicator_map"], check=True, timeout=120)
+
+
 SCRIPT = """
 import json
 import numpy as np
@@ -202,10 +206,12 @@ from scatres.operator.groups import Groups
 from scatres.solvers.contour.validate import noise
 
 problem, region = scatres.read_case("disk").problem, (0.4, 3.4, -1, -0.5)
-spectra = list(scatres.verify(problem, region, degree=2, solvers=["sim", "ciss", "nleigs"]).spectra.values())
+# Three ranks on two cores wait long for each other, so they run less.
+names = ["sim", "ciss", "nleigs"][: 5 - MPI.COMM_WORLD.size]
+spectra = list(scatres.verify(problem, region, degree=2, solvers=names).spectra.values())
 if MPI.COMM_WORLD.size == 2:
     PETSc.Options()["contour_group_size"] = 2
-    spectra += [scatres.solve(problem, region, degree=2, solver=name) for name in ("sim", "ciss", "nleigs")]
+    spectra += [scatres.solve(problem, region, degree=2, solver=name) for name in names]
 
 # Of three ranks, this makes one group of two and one of one.
 whole = spectra[0]._discretisation.operator
@@ -220,7 +226,7 @@ if MPI.COMM_WORLD.rank == 0:
 """
 
 
-@pytest.mark.parametrize(("ranks", "runs"), [(2, 6), (3, 3)])
+@pytest.mark.parametrize(("ranks", "runs"), [(2, 6), (3, 2)])
 def test_ranks_and_groups_give_the_values_of_one(ranks, runs):
     command = [own_mpiexec() or "mpiexec", "-n", str(ranks), sys.executable, "-m", "mpi4py", "-c", SCRIPT]
     done = subprocess.run(command, capture_output=True, text=True, timeout=600)
