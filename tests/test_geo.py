@@ -94,10 +94,10 @@ def test_noise_in_a_curve_goes_into_the_misfit():
 @pytest.mark.parametrize(
     ("script", "message"),
     [
-        (ANNULUS + "Point(7) = {0, 0;\n", "line 4.*syntax error"),
+        (ANNULUS + "größe = 1;\n", "line 4.*syntax error"),
         ('Include "gone.geo";\n' + ANNULUS, "gone.geo"),
         (ANNULUS + "Physical Surface(1) = {3, 8};", "[Uu]nknown surface 8"),
-        ("Point(1) = {0, 0, 0};", "no surface"),
+        ("", "no surface"),
         (ANNULUS + "Exit;", "stopped before the end"),
         (cut("Disk(#) = {1, 0, 0, 3, 2.9}", "Disk(#) = {0, 0, 0, 1}"), r"an ellipse about \(1, 0\)"),
         (ANNULUS.replace("{0, 0, 0, 1}", "{1, 0, 0, 1}"), "cross or touch"),
@@ -109,6 +109,6 @@ def test_a_bad_script_is_refused(tmp_path, script, message):
 
 
 def test_an_endless_script_is_stopped(tmp_path, monkeypatch):
-    monkeypatch.setenv("SCATRES_GEO_SECONDS", "0.7")
+    monkeypatch.setenv("SCATRES_GEO_SECONDS", "0.5")
     with pytest.raises(InputError, match="has not finished"):
         scatres.read_mesh(write_geo(tmp_path, "For i In {0:1e15}\nx = i;\nEndFor\n"))

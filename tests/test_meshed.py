@@ -76,7 +76,12 @@ def test_a_wide_coarse_mesh_limits_the_depth_and_warns(tmp_path):
     notes = " ".join(scatres.solve(problem, (1.5, 1.6, -0.1, 0), degree=1).notes)
     assert "resolves the region only up to" in notes
     assert "edges on the circle cannot resolve" in notes
-    assert "resolve" not in " ".join(scatres.solve(problem, (0.1, 0.2, -0.1, 0), degree=3).notes)
+    assert "wide circle, and the mesh's errors" in " ".join(
+        scatres.solve(problem, (0.1, 0.2, -0.5, -0.4), degree=3).notes
+    )
+    default = scatres.solve(problem, degree=3)
+    assert len(default) == 0  # the first resonance is at Im k = -0.64
+    assert "may be false" not in " ".join(default.notes)
 
 
 def test_a_dolfinx_mesh_with_tags():

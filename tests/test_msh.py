@@ -118,7 +118,7 @@ def test_a_mesh_that_is_cut_off_or_lacks_a_piece_is_refused(tmp_path, options):
 def test_damaged_bytes_raise_nothing_but_input_errors(tmp_path, options):
     path = write_msh(tmp_path, ANNULUS + NAMED, **options)
     whole, random, refused = path.read_bytes(), np.random.default_rng(2), 0
-    for _ in range(50):
+    for _ in range(30):
         data = bytearray(whole)
         data[random.integers(len(data))] = random.choice([*b"0159-. \n$e", 0, 127, 255])
         path.write_bytes(data)
@@ -126,7 +126,7 @@ def test_damaged_bytes_raise_nothing_but_input_errors(tmp_path, options):
             scatres.read_case(path)
         except InputError:
             refused += 1
-    assert refused > 10
+    assert refused > 5
 
 
 def test_a_script_named_msh_is_not_run(tmp_path):

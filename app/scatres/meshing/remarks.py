@@ -5,7 +5,7 @@ from numpy.polynomial import chebyshev
 
 from scatres.problem.drawing import Drawing, Loop, place
 from scatres.problem.meshed import MeshProblem
-from scatres.problem.region import Region
+from scatres.problem.region import DEFAULT_SPAN, Region, safe_depth
 from scatres.problem.settings import Settings
 
 # A vertex at which an outline turns by less, in radians, is taken for a point of a smooth curve.
@@ -43,13 +43,24 @@ def _geometry(problem: MeshProblem) -> str:
     return f"{note}. If their edges stand for smooth curves, those curves' k may differ by about {shift:.0e}"
 
 
+def _order(problem: MeshProblem, settings: Settings) -> int:
+    """The intervals between nodes along a side of the mesh's own cells."""
+    if problem._keeps_cells(settings):
+        return (settings.degree or 1) * 2**settings.refine
+    return problem._drawing.offsets.shape[1] - 1
+
+
+def resolved(problem: MeshProblem, settings: Settings) -> float:
+    """The largest |k| that the mesh's own cells resolve in the open medium."""
+    return 2 * np.pi * _order(problem, settings) / (NODES_PER_WAVE * problem._drawing.longest_side)
+
+
 def _resolution(
     problem: MeshProblem, region: Region, index: float, settings: Settings, modes: int
 ) -> list[str]:
     """Where the mesh's own cells are too coarse. `region` is in the problem's frame."""
     kept = problem._keeps_cells(settings)
-    order = (settings.degree or 1) * 2**settings.refine if kept else problem._drawing.offsets.shape[1] - 1
-    reach = 2 * np.pi * order / (NODES_PER_WAVE * index * problem._drawing.longest_side)
+    order, reach = _order(problem, settings), resolved(problem, settings) / index
     coarse = region.reach > reach * problem._frame.size
     if not kept:
         cause = f"the mesh's own cells resolve the region only up to |k| = {reach:.2g}; " if coarse else ""
@@ -77,6 +88,16 @@ def remarks(
     if not problem._circle(settings):
         found += ". A circle fitted to the obstacles took its place, which changes no k"
     notes = [found, *problem._layout.notes]
+    depth = safe_depth(problem._frame.size, problem._circle(settings))
+    if -region.im0 > depth * problem._frame.size:
+        notes.append(
+            f"modes grow on their way to this wide circle, and the mesh's errors with them: values below "
+            f"Im k = {-depth:.2g} may be false. Leave --degree out, or give a smaller --radius"
+        )
+    elif depth * problem._frame.size < DEFAULT_SPAN:
+        notes.append(
+            f"this wide circle serves down to Im k = {-depth:.2g}; leave --degree out to look deeper"
+        )
     if problem._drawing.misfit > FAINT * problem._frame.size:
         notes.append(
             f"gmsh gives the curves only to {problem._drawing.misfit:.0e}, which limits the error of k; "

@@ -16,8 +16,11 @@ NOTCH = 1e-4
 DEEPEST = 18.0
 # The default region spans this many radians of phase over the obstacles' size, as the paper's does.
 DEFAULT_SPAN = 4.0
-# In a circle that a mesh fixes, the default region keeps a mode's growth to e to this power, as for the disk.
-DEFAULT_GROWTH = 6.0
+# Where a mode grows by more than e to this power on its way to Γ_R, a fixed mesh's reflections can pass for
+# resonances.
+SAFE_GROWTH = 3.0
+# A default region takes this share of such limits, so that its far corner is within them after rounding.
+SHARE = 2 / 3
 
 
 class Region(NamedTuple):
@@ -88,15 +91,23 @@ class Region(NamedTuple):
         return np.array([complex(*corner) for corner in corners], complex)
 
 
-def default_region(size: float, circle: float | None = None) -> Region:
-    """The region for obstacles of radius `size`, inside a `circle` of that radius if one is prescribed."""
-    span = DEFAULT_SPAN / size
-    depth = span if circle is None else min(span, DEFAULT_GROWTH / circle)
+def safe_depth(size: float, circle: float | None) -> float:
+    """The |Im k| to which a prescribed circle around obstacles of radius `size` adds no false values."""
+    return np.inf if circle is None else SAFE_GROWTH / (circle - size)
+
+
+def default_region(size: float, circle: float | None = None, reach: float = np.inf) -> Region:
+    """The region for obstacles of radius `size`, within what a prescribed `circle` and cells allow.
+
+    `circle` is its radius, and `reach` the largest |k| that the cells resolve.
+    """
+    span = min(DEFAULT_SPAN / size, SHARE * reach)
+    depth = min(span, SHARE * safe_depth(size, circle))
     return Region(0.0, float(f"{span:.2g}"), -float(f"{depth:.2g}"), 0.0)
 
 
 def checked_region(edges: Sequence[float], size: float, circle: float | None = None) -> Region:
-    """The region that a user gave, with the arguments of `default_region`, if it can be searched."""
+    """The region that a user gave, for `size` and `circle` as above, if it can be searched."""
     if isinstance(edges, str) or not hasattr(edges, "__len__") or len(edges) != 4:
         raise InputError(f"region must be four numbers RE0 RE1 IM0 IM1, such as 0 4 -4 0, not {edges!r}")
     region = Region(*(finite("each edge of the region", edge) for edge in edges))

@@ -12,7 +12,7 @@ from mpi4py import MPI
 from scatres.errors import InputError
 from scatres.meshing.domain import Domain, Level, build_domain
 from scatres.meshing.drawn import build_drawn
-from scatres.meshing.remarks import remarks
+from scatres.meshing.remarks import remarks, resolved
 from scatres.meshing.sizes import check_size
 from scatres.operator.assemble import Discretisation, assemble
 from scatres.operator.dtn import modes_needed
@@ -57,12 +57,14 @@ class Job:
         if not isinstance(problem, Problem | MeshProblem):
             raise InputError(f"expected a Problem, such as Problem([Obstacle(Disk())]), not {problem!r}")
         solver_named(settings.solver)
-        circle = None
+        circle, reach = None, np.inf
         if isinstance(problem, MeshProblem):
             comm = getattr(problem.mesh, "comm", None) if comm is None else comm
             if circle := problem._circle(settings):
                 problem = problem._about_circle()
-        edges = default_region(problem._nominal_size, circle) if region is None else region
+            if problem._keeps_cells(settings):
+                reach = resolved(problem, settings)
+        edges = default_region(problem._nominal_size, circle, reach) if region is None else region
         chosen = checked_region(edges, problem._frame.size, circle)
         return Job(problem, chosen, settings, MPI.COMM_WORLD if comm is None else comm, progress or silent)
 

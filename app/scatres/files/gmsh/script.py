@@ -35,12 +35,17 @@ def _run(gmsh: Any, script: str) -> list[str]:
         gmsh.open(script)
     except Exception as error:  # gmsh raises nothing narrower
         raised.append(f"Error: {error}")
+    try:
+        lines = gmsh.logger.get()
+    except UnicodeDecodeError as error:  # a syntax error quotes one byte of a character
+        lines, raised = [error.object.decode(errors="replace")], ["Error: a message that is not UTF-8"]
     notes = []
-    for line in (*gmsh.logger.get(), *raised):
+    for line in (*lines, *raised):
         level, _, text = line.replace("\n", " ").partition(": ")
         if level == "Error" or (level == "Warning" and LOSSES.search(text)):
             raise InputError(f"gmsh says: {text.replace(f"'{script}', ", '')}; correct the script")
-        if (included := INCLUDED.match(text)) and Path(included[1]).read_bytes()[-1:] not in b"\n":
+        included = INCLUDED.match(text)
+        if included and Path(included[1]).is_file() and Path(included[1]).read_bytes()[-1:] not in b"\n":
             raise InputError(
                 f"{included[1]} has no line end at its end, so gmsh may skip statements; add one"
             )
