@@ -26,12 +26,15 @@ def _mie(k: np.ndarray) -> np.ndarray:
 def _measure(name: str) -> dict:
     problem = scatres.Problem([scatres.Obstacle(SHAPES[name])])
     seconds: dict[str, list[float]] = {run: [] for run in RUNS}
-    # The disk has its series. Other shapes are checked at a few k by separate solves, ten times as accurate.
+    # The disk has its series. Other shapes are checked at a few k by separate solves in another circle.
     checked = np.arange(len(K)) if name == "disk" else np.array([0, len(K) // 2, len(K) - 1])
     if name == "disk":
         exact = _mie(K)
     else:
-        exact = np.array([scatres.scatter(problem, k, tol=TOL / 10).cross_section[0] for k in K[checked]])
+        wider = 1.7 * problem._frame.size
+        exact = np.array(
+            [scatres.scatter(problem, k, tol=TOL, radius=wider).cross_section[0] for k in K[checked]]
+        )
     error = 0.0
     for _ in range(1 + REPEATS):
         for run, (k, resonances) in RUNS.items():

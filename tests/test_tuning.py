@@ -33,6 +33,14 @@ def test_a_disk_scales_and_does_not_feel_a_shift():
     assert np.abs(scatres.sensitivity(spectrum, "obstacle.1.center.y") * 0.01 / spectrum.k).max() < 1e-6
 
 
+def test_the_width_of_a_high_q_resonance_has_its_derivative_too():
+    spectrum = scatres.solve(Problem([Obstacle(Disk(), index=3)], "TM"), (4, 4.1, -1e-3, 0), 1e-5)
+    assert spectrum[0].q > 1e4
+    assert scatres.sensitivity(spectrum, "obstacle.1.radius").imag == pytest.approx(
+        -spectrum.k.imag, rel=1e-3
+    )
+
+
 @pytest.fixture(scope="module")
 def mixed():
     return scatres.solve(MIXED, (0.9, 1.7, -0.6, 0))
@@ -107,7 +115,7 @@ def test_paths_cross_where_an_ellipse_is_a_disk(double):
 def test_paths_enter_and_leave():
     paths = scatres.track(lambda a: Problem([Obstacle(Disk(a))]), [0.85, 1, 1.15], (0.47, 1.5, -1, 0), 1e-4)
     assert paths.expected == (2, 4, 2)
-    assert np.isnan(paths.k).tolist() == [[False, False, True]] * 2 + [[True, False, False]] * 2
+    assert np.isnan(paths.k.imag).tolist() == [[False, False, True]] * 2 + [[True, False, False]] * 2
     assert (paths.k * paths.values)[2:, 1:] == pytest.approx(1.43443802 - 0.83454617j, rel=1e-4)
     assert paths.as_dict()["paths"][0]["dk"][2] is None
 

@@ -49,7 +49,7 @@ def _forms(discretisation: Discretisation, rates: Rates, k: fem.Constant, u: fem
     def volume(a: Any, b: Any) -> ufl.Form:
         return forms.stiffness(a, u, v, dx) - forms.mass(k * k * b, u, v, dx)
 
-    parts = [(volume(a, b), volume(da, db))]
+    parts: list[tuple[ufl.Form, ...]] = [(volume(a, b), volume(da, db))]
     for tag, wall in domain.walls.items():
         if wall.admittance or rates.admittances[tag]:
             ds = forms.facet_measure(space, tagged.facets[tag], dx.metadata()["quadrature_degree"])

@@ -55,7 +55,7 @@ def _joined(comm: MPI.Comm, local: NDArray[Any]) -> NDArray[Any]:
     return np.concatenate(comm.allgather(local))
 
 
-def _nodes(mesh: Any, cells: Indices) -> Points:
+def _nodes(mesh: Any, cells: NDArray[Any]) -> Points:
     return (mesh.geometry.x @ [1, 1j, 0])[mesh.geometry.dofmaps[0][cells]]
 
 

@@ -43,7 +43,9 @@ def radiated(dtn: CircularDtN, k: ArrayLike, traces: Complex) -> Complex:
 
 def delay(k: ArrayLike, point: ArrayLike, angles: ArrayLike) -> Complex:
     """exp(ik d·point) for the direction d at each of `angles`, in radians: a plane wave's phase there."""
-    return np.exp(1j * np.multiply.outer(k, (point * np.exp(-1j * np.asarray(angles))).real))
+    return np.exp(
+        1j * np.multiply.outer(k, (np.asarray(point, complex) * np.exp(-1j * np.asarray(angles))).real)
+    )
 
 
 def pattern(k: ArrayLike, amplitudes: Complex, center: complex, angles: ArrayLike) -> Complex:

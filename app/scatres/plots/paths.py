@@ -55,7 +55,7 @@ def plot_paths(paths: "Paths", ax: Axes | None = None) -> Axes:
 
 
 def plot_quality(paths: "Paths", ax: Axes | None = None) -> Axes:
-    """Draw Q on a logarithmic scale, in the colours of `plot_paths`. A Q within its error of 0 is left out."""
+    """Draw Q on a log scale, in the colours of `plot_paths`. A Q within its error of 0 is left out."""
     ax, fine = axes(ax), paths._fine or paths
     every, asked = (np.where(p.k.real > p.error * np.abs(p.k), p.q, np.nan) for p in (fine, paths))
     for row in range(len(asked)):

@@ -84,13 +84,13 @@ def plot_shares(result: "Expansion", ax: Axes | None = None) -> Axes:
     poles, group = np.unique(result.poles, return_inverse=True)
     shares = (np.arange(len(poles))[:, None] == group) @ result.shares
     shown = np.sort(np.argsort(-np.abs(shares).max(axis=1))[:MOST_SHARES])
-    k, style = result.k[order], {"marker": "o" if len(order) == 1 else ""}
-    ax.plot(k, result.cross_section[order], color="black", label="cross section", **style)
+    k, marker = result.k[order], "." if len(order) < FEW else ""
+    ax.plot(k, result.cross_section[order], color="black", label="cross section", marker=marker)
     for i in shown:
-        ax.plot(k, shares[i, order], lw=1, label=f"{poles[i]:.4g}", **style)
+        ax.plot(k, shares[i, order], lw=1, label=f"{poles[i]:.4g}", marker=marker)
     rest = result.cross_section - shares[shown].sum(axis=0)
     label = "remainder" if len(shown) == len(poles) else "other poles and remainder"
-    ax.plot(k, rest[order], color="0.5", ls="--", label=label, **style)
+    ax.plot(k, rest[order], color="0.5", ls="--", label=label, marker=marker)
     ax.set(xlabel="k", ylabel="share of the cross section")
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
     return ax

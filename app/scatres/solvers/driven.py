@@ -93,7 +93,7 @@ class Driven:
         return np.hstack([np.zeros((len(self.basis), 0), complex), *columns])
 
     def sketch(self, k: Real, scale: Scale, mix: Complex, accuracy: float | None) -> tuple[Complex, Block]:
-        """The solutions at `k`, and the sums by `mix` of their residuals f - B(k) V y, each over its scale."""
+        """The solutions at `k`, and sums by `mix` of their residuals f - B(k) V y, each over its scale."""
         operator, basis = self.basis.operator, self.basis
         residuals = np.zeros((operator.pencil.rows, mix.shape[1]), complex)
         y, mix = np.empty((len(basis), len(k)), complex), mix.copy()

@@ -37,7 +37,7 @@ def sharpened(
 ) -> list[tuple[complex, Block]]:
     """Each k with its block of modes, after residual inverse iteration (Neumaier, 1985) in a reduced model.
 
-    The modes keep their signs and their order, and reach the relative `accuracy` in energy if rounding allows.
+    The modes keep their signs and order, and reach the relative `accuracy` in energy if rounding allows.
     """
     if not modes:
         return []

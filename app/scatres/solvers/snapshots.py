@@ -29,10 +29,10 @@ def from_snapshots(
     solve: Callable[[int], Complex],
     accuracy: float,
 ) -> Complex | None:
-    """`solve(i)` for each k[i], as columns, with residuals of `accuracy` times the loads; or None if slower."""
+    """`solve(i)` for each k[i], as columns, to the relative residual `accuracy`; or None if that is slower."""
     order, factors = np.argsort(k), basis.operator.pencil.factors(k)
     new = order[np.unique((np.sin(np.linspace(0, np.pi / 2, FIRST)) ** 2 * (len(k) - 1)).astype(int))]
-    taken, snapshots = np.zeros(0, int), []
+    taken, snapshots = np.zeros(0, int), list[Complex]()
     while len(taken) + len(new) <= min(MOST, WORTHWHILE * len(k)):
         taken, snapshots = np.append(taken, new), snapshots + [solve(i) for i in new]
         q = np.linalg.qr(np.transpose(snapshots))[0]

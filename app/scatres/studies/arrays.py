@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 from scatres.errors import InputError
 from scatres.problem.shapes import Points
 
+# A missing complex value. A plain NaN would leave an imaginary part of 0, which looks like a result.
+NOTHING = complex(np.nan, np.nan)
+
 
 def reals(name: str, values: Any) -> NDArray[np.float64]:
     """A number, or an array of any shape."""

@@ -31,8 +31,8 @@ Real = NDArray[np.float64]
 class Expansion:
     """What each of the `poles`, repeated by multiplicity, gives to the cross section at each `k`.
 
-    The residue of the field at pole j is `couplings[j] * modes[j]`. `shares[j]` is Re ∫ ū_∞ R_j / (k - k_j) dθ,
-    which interference can make negative; with the `remainder` the shares add up to `cross_section`.
+    The residue of the field at pole j is `couplings[j] * modes[j]`. Its share, which interference can
+    make negative, is Re ∫ ū_∞ R_j / (k - k_j) dθ; with the `remainder`, `shares` add up to `cross_section`.
     `misfit` is the norm of the far field's remainder, over that of the far field.
     """
 
@@ -114,7 +114,7 @@ def _same(one: Any, other: Any) -> bool:
 
 
 def expansion(scattering: Scattering, spectrum: Spectrum | None = None) -> Expansion:
-    """The residues of a response at the poles in `spectrum`, by default those under its sweep, and their shares."""
+    """The residues and shares of a response at the poles in `spectrum`, by default those under its sweep."""
     if not isinstance(scattering, Scattering):
         raise InputError(f"expected what scatres.scatter returns, not {type(scattering).__name__}")
     spectrum = scattering.resonances if spectrum is None else spectrum

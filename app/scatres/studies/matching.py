@@ -66,9 +66,9 @@ class Match(NamedTuple):
     cut: float | None
 
 
-def _gone(station: Station, kept: NDArray[np.int64], step: float, region: Region) -> bool:
-    """Whether all other values than those `kept` are heading out of the region."""
-    k, moves, errors = (np.delete(a, kept) for a in (station.k, step * station.dk, station.errors))
+def _gone(station: Station, lost: NDArray[np.int64], step: float, region: Region) -> bool:
+    """Whether the `lost` values are all heading out of the region."""
+    k, moves, errors = (a[lost] for a in (station.k, step * station.dk, station.errors))
     # Resonances hug the real axis without crossing it, so that edge is no way out unless it is passed.
     inner = region._replace(im1=region.im1 + 2 * region.reach) if region.im1 >= 0 else region
     held = inner.holds(k + moves, -LEAVING * np.abs(moves) - TOGETHER * errors)
@@ -85,11 +85,14 @@ def _closest(gaps: Complex, slopes: Complex) -> tuple[float, float]:
     return float(t[distances.argmin()]), float(distances.min())
 
 
-def _encounter(k: Complex, moves: Complex, errors: Real) -> float | None:
-    """Where two of the paths come too close to be sure of. Each row holds a path's two ends."""
+def _encounter(k: Complex, moves: Complex, errors: Real, whole: int) -> float | None:
+    """Where two of the paths come too close to be sure of.
+
+    Each row holds a path's two ends. Of any two, one must be among the first `whole`, which do not leave.
+    """
     reach = np.abs(moves).max(axis=1) + np.abs(k[:, 1] - k[:, 0])
     near = np.abs(k[:, None, 0] - k[:, 0]) < 2 * (reach[:, None] + reach)
-    for i, j in np.argwhere(np.triu(near, 1)):
+    for i, j in np.argwhere(np.triu(near, 1)[:whole]):
         gaps, slopes, noise = k[i] - k[j], moves[i] - moves[j], errors[i] + errors[j]
         least, most = np.sort(np.abs(gaps))
         if least <= TOGETHER * noise:
@@ -111,15 +114,23 @@ def match(start: Station, end: Station, region: Region) -> Match:
     costs = defects + DEFECT * misses
     starts, ends = linear_sum_assignment(np.where(believed, costs, 1 + costs[believed].sum()))
     starts, ends = starts[believed[starts, ends]], ends[believed[starts, ends]]
-    if not (_gone(start, starts, step, region) and _gone(end, ends, -step, region)):
+    left, came = np.delete(np.arange(len(start.k)), starts), np.delete(np.arange(len(end.k)), ends)
+    # One that seems to leave near one that seems to enter may be a single path with a bend.
+    bent = (np.abs(change) <= np.abs(first) + np.abs(last))[np.ix_(left, came)].any()
+    if bent or not (_gone(start, left, step, region) and _gone(end, came, -step, region)):
         return Match(starts, ends, 0.5)
-    k, slopes = (
-        np.column_stack([start.k[starts], end.k[ends]]),
-        np.column_stack([start.dk[starts], end.dk[ends]]),
+    # Those that leave or enter can meet others on their way, and are continued by their predictions.
+    out, into = step * start.dk[left], step * end.dk[came]
+    k = np.hstack(
+        [
+            [start.k[starts], end.k[ends]],
+            [start.k[left], start.k[left] + out],
+            [end.k[came] - into, end.k[came]],
+        ]
     )
-    return Match(
-        starts, ends, _encounter(k, step * slopes, np.maximum(start.errors[starts], end.errors[ends]))
-    )
+    moves = np.hstack([[step * start.dk[starts], step * end.dk[ends]], [out, out], [into, into]])
+    errors = [np.maximum(start.errors[starts], end.errors[ends]), start.errors[left], end.errors[came]]
+    return Match(starts, ends, _encounter(k.T, moves.T, np.concatenate(errors), len(starts)))
 
 
 def _traded(before: Complex, after: Complex) -> bool:

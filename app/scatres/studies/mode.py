@@ -13,7 +13,8 @@ from scatres.operator.loads import EXTRA_POINTS
 from scatres.operator.sparse import Block
 from scatres.runtime.threads import one_thread
 from scatres.solvers.sharpen import sharpened
-from scatres.studies.arrays import places, radians
+from scatres.studies.adapt import Q_TOL
+from scatres.studies.arrays import NOTHING, places, radians
 from scatres.studies.modes import as_functions
 from scatres.studies.spectrum import Spectrum
 
@@ -21,8 +22,8 @@ if TYPE_CHECKING:
     from dolfinx.fem import Function
     from matplotlib.axes import Axes
 
-# The accuracy of the modes of a fixed discretisation, which has no tolerance: far above rounding.
-DISCRETE_ACCURACY = 1e-9
+# Modes are made as accurate as the best k, and as its Im k asks for, down to this: just above rounding.
+FINEST = 1e-11
 # Gauss points on a side of Γ_R for each radian that the highest harmonic turns along it.
 POINTS_PER_RADIAN = 0.6
 
@@ -46,7 +47,7 @@ class Mode:
         given = places(points)
         z = given.ravel()
         samples, cells = sampling.at_points(self.function.function_space, z)
-        values = np.where(cells < 0, np.nan, samples.of(self.function.x.array))
+        values = np.where(cells < 0, NOTHING, samples.of(self.function.x.array))
         beyond = (cells < 0) & (np.abs(z - self._center) > self._between)
         values[beyond] = waves.outgoing(self._dtn, self.k, self._traces, z[beyond] - self._center)
         return values.reshape(given.shape)[()]
@@ -86,7 +87,8 @@ def vectors_of(spectrum: Spectrum) -> list[Block]:
         return blocks
     size = spectrum._discretisation.domain.frame.size
     scaled = [(r.k * size, block * size**0.5) for r, block in zip(spectrum.resonances, blocks, strict=True)]
-    accuracy = spectrum.settings["tol"] or DISCRETE_ACCURACY
+    wanted = (min(r.error or 0, Q_TOL * abs(r.k.imag / r.k)) for r in spectrum.resonances)
+    accuracy = max(min(wanted, default=0), FINEST)
     return [block / size**0.5 for _, block in sharpened(spectrum._discretisation.operator, scaled, accuracy)]
 
 

@@ -18,6 +18,7 @@ from scatres.problem.shapes import Points
 from scatres.solvers import driven
 from scatres.solvers.reduced.basis import Basis
 from scatres.solvers.reduced.reduction import Reduction
+from scatres.studies.arrays import NOTHING
 
 Real = NDArray[np.float64]
 
@@ -72,7 +73,7 @@ class Response:
         samples, materials = located(self.discretisation, points)
         values = np.hstack([samples.of(v) for v in self.model.basis.blocks]) @ self.y
         values += load.missing(self.k, samples, materials)
-        values[materials < 0] = np.nan
+        values[materials < 0] = NOTHING
         beyond = (materials < 0) & (np.abs(points) > 1)
         incident = load.incident(self.k, points)
         if scattered:
@@ -86,7 +87,7 @@ class Response:
         return values.T
 
     def sizes(self, values: Complex) -> Real:
-        """What errors in `values` of the field count against: themselves, or the outgoing wave on Γ_R if more."""
+        """What errors in the field count against: its `values`, or the outgoing wave on Γ_R if more."""
         typical = np.linalg.norm(self.traces, axis=1, keepdims=True) / np.sqrt(2 * np.pi)
         return np.maximum(np.abs(values), typical + TINY)
 
@@ -115,7 +116,7 @@ def respond(
 
 
 def changes(now: Response, before: Response, points: Points) -> Real:
-    """At each k, the largest relative change in the far field, the cross sections and the field at `points`."""
+    """At each k, the largest relative change of far field, cross sections and field at `points`."""
 
     def relative(new: Complex, old: Complex) -> Real:
         return np.abs(new - old) / np.maximum(np.abs(new), TINY)

@@ -265,7 +265,7 @@ def scatter(
     modes: int | None = None,
     max_dofs: int = MAX_DOFS,
 ) -> Scattering:
-    """The response to `source`, by default a plane wave along x, at the real wavenumber `k` or at each of a list.
+    """The response to `source`, by default a plane wave along x, at one real `k` or at each of a list.
 
     The far field, the cross sections and the field at `points` reach the relative error `tol`. A sweep also
     finds the `resonances` just under it and samples their peaks. The other arguments are those of `solve`.

@@ -141,7 +141,7 @@ class Scattering(CrossSections):
         )
 
     def field(self, points: Any, *, scattered: bool = False) -> Complex:
-        """The total or the `scattered` field at (x, y) or at rows of them, anywhere, with k along a first axis.
+        """The total or `scattered` field at any (x, y) or rows of them, with k along a first axis.
 
         It is NaN inside an obstacle that no wave enters. Only the `points` that were given to `scatter`
         are held to the tolerance.

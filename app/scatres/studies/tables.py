@@ -18,6 +18,8 @@ Table = tuple[Sequence[str], list[Sequence[str]]]
 ENDS = 10
 # A derivative is shown as if it erred this many times more than its resonance does.
 SLOPE_ERROR = 100.0
+# The differences of the outlines and coefficients are no better than this.
+DIFFERENCES = 1e-10
 
 
 def cross_sections(result: "CrossSections") -> Table:
@@ -58,7 +60,7 @@ def paths(result: "Paths") -> Table:
     span = float(np.abs(result.values).max()) or 1.0
     for path, step in np.argwhere(np.isfinite(result.k)):
         k, dk, error = (array[path, step].item() for array in (result.k, result.dk, result.error))
-        slope_error = SLOPE_ERROR * error * max(abs(dk), abs(k) / span)
+        slope_error = SLOPE_ERROR * max(error, DIFFERENCES) * max(abs(dk), abs(k) / span)
         parts = [known_digits(part, error * abs(k)) for part in (k.real, k.imag)]
         parts += [known_digits(part, slope_error) for part in (dk.real, dk.imag)]
         rows.append((str(path + 1), f"{result.values[step]:.12g}", *parts, f"{result.q[path, step]:.3g}"))
@@ -68,9 +70,7 @@ def paths(result: "Paths") -> Table:
 def paths_caption(result: "Paths") -> str:
     re0, re1, im0, im1 = (f"{edge:.12g}" for edge in result.region)
     counts = ", ".join("?" if count is None else str(count) for count in result.expected)
-    return (
-        f"{len(result.k)} paths in the region {re0} {re1} {im0} {im1}; the argument principle counts {counts}"
-    )
+    return f"Paths in the region {re0} {re1} {im0} {im1}; the argument principle counts {counts}"
 
 
 def html(title: str, table: Table, shortfalls: Sequence[str] = ()) -> str:

@@ -12,7 +12,7 @@ from scatres.problem.parameters import Family, named
 from scatres.problem.region import Region
 from scatres.problem.settings import DEFAULT_TOL, Settings
 from scatres.solvers.eigenpairs import silent
-from scatres.studies.arrays import listed
+from scatres.studies.arrays import NOTHING, listed
 from scatres.studies.job import Job
 from scatres.studies.matching import Match, Station, match, untangle
 from scatres.studies.mode import modes
@@ -62,7 +62,7 @@ def _paths(name: str, region: Region, first: Station, way: list[tuple[Match, Sta
         numbers, count = [*numbers, now], count + entered
         if link.cut is not None:
             doubts.append(
-                f"paths may be broken or swapped between {name} = {before.value:.9g} and {station.value:.9g}; "
+                f"paths may be broken or swapped from {name} = {before.value:.9g} to {station.value:.9g}; "
                 "use shorter steps or a smaller tolerance, unless two of them merge there"
             )
     members = np.full((count, len(stations)), -1)
@@ -71,11 +71,11 @@ def _paths(name: str, region: Region, first: Station, way: list[tuple[Match, Sta
     untangle(stations, members)
     k, dk, errors = (
         np.column_stack(
-            [np.append(getattr(s, name), np.nan)[at] for s, at in zip(stations, members.T, strict=True)]
+            [np.append(getattr(s, name), NOTHING)[at] for s, at in zip(stations, members.T, strict=True)]
         )
         for name in ("k", "dk", "errors")
     )
-    error = errors / np.abs(k)
+    error = errors.real / np.abs(k)
     missed = [f"at {name} = {s.value:.9g}, {text}" for s in stations for text in s.shortfalls]
     values, expected = np.array([s.value for s in stations]), tuple(s.expected for s in stations)
     return Paths(name, values, k, dk, error, expected, region, (*missed, *doubts))
@@ -115,7 +115,7 @@ def track(
 ) -> Paths:
     """The paths of all resonances in `region` as the problem's `parameter` takes the `values`.
 
-    `parameter` is a name such as "obstacle.1.radius"; without one, `problem` is a function from p to a problem.
+    `parameter` is a name such as "obstacle.1.radius"; without one, `problem` is a function of p.
     Each value is solved and counted as by `solve`, which takes the further `settings`. Where dk/dp leaves a
     doubt which resonance became which, more values are solved in between. If a doubt remains, or a count or
     the tolerance is not met, the result is not `complete`, and an AccuracyWarning says why.
