@@ -29,7 +29,7 @@ def from_snapshots(
     solve: Callable[[int], Complex],
     accuracy: float,
 ) -> Complex | None:
-    """`solve(i)` for each k[i], as columns, to the relative residual `accuracy`; or None if that is slower."""
+    """`solve(i)` for each k[i], as columns, to the relative residual `accuracy`; or None if slower."""
     order, factors = np.argsort(k), basis.operator.pencil.factors(k)
     new = order[np.unique((np.sin(np.linspace(0, np.pi / 2, FIRST)) ** 2 * (len(k) - 1)).astype(int))]
     taken, snapshots = np.zeros(0, int), list[Complex]()
