@@ -1,0 +1,25 @@
+"""One solve, as the command would make it, with its memory and the time of a bare factorisation."""
+
+import json
+import resource
+import sys
+import time
+
+import scatres
+from scatres.files.case import build_case
+from scatres.operator.factor import Factorisation
+
+request = json.loads(sys.argv[1])
+spectrum = scatres.solve(build_case(request["case"]).problem, **request["options"])
+assert spectrum._discretisation is not None
+operator = spectrum._discretisation.operator
+result = spectrum.as_dict()
+result["memory"] = operator.comm.gather(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9)
+if request["factor"]:
+    # MUMPS's symmetric analysis and factorisation of S¹ - k²S² alone: no DtN term, no assembly, no solve.
+    matrix = operator.pencil.assembled(2 + 1j)
+    start = time.perf_counter()
+    with Factorisation(matrix):
+        result["seconds"]["factorisation"] = time.perf_counter() - start
+if operator.comm.rank == 0:
+    print(json.dumps(result))
