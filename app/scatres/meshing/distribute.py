@@ -1,6 +1,6 @@
 """Refine a subdivision uniformly and curve it, each rank making only its own share of cells and nodes.
 
-Every node lies on an equispaced lattice in one cell of the subdivision. Nodes are numbered vertices first,
+Every node belongs to a lattice point in one cell of the subdivision. Nodes are numbered vertices first,
 then side by side, then cell by cell, so a rank finds any node's number and place with no communication.
 """
 
@@ -18,8 +18,10 @@ from scipy.spatial import KDTree
 
 from scatres.meshing.grading import Subdivision
 from scatres.meshing.triangulation import INTERFACE, SIDES, Indices, Triangulation, edge_keys, lattice
-from scatres.problem.shapes import as_xy
+from scatres.problem.shapes import Points, as_xy
 from scatres.runtime.parallel import share
+
+WARPED = basix.LagrangeVariant.gll_warped
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +99,34 @@ def _children(splits: int) -> Indices:
     return corners[np.lexsort((corners[:, :, 2].sum(axis=1), corners[:, :, 1].min(axis=1)))]
 
 
+def _reference_nodes(degree: int, variant: basix.LagrangeVariant) -> NDArray[np.float64]:
+    """The barycentric coordinates of an element's nodes."""
+    points = basix.ufl.element("P", "triangle", degree, variant).basix_element.points
+    return np.column_stack([1 - points.sum(axis=1), points])
+
+
+def _warped(points: Indices, reference: Indices) -> NDArray[np.float64]:
+    """Lattice points, each moved within its fine cell to its Gauss-Lobatto place.
+
+    Through these places a curved side has the error O(h^2p) on average, like the eigenvalues; through
+    equispaced ones only O(h^(p+1)).
+    """
+    degree = int(reference.max())
+    moves = np.zeros((degree + 1, degree + 1, 3))
+    moves[reference[:, 1], reference[:, 2]] = degree * _reference_nodes(degree, WARPED) - reference
+    # Rounding must not move a vertex, nor take a node off its side.
+    moves[np.abs(moves) < 1e-12] = 0
+    within = points % degree
+    inverted = within.sum(axis=1) == 2 * degree
+    within[inverted] = degree - within[inverted]
+    return points + np.where(inverted, -1, 1)[:, None] * moves[within[:, 1], within[:, 2]]
+
+
+def compact_order(centres: Points) -> Indices:
+    """A k-d tree lists nearby cells together, so that consecutive shares of them are compact."""
+    return KDTree(as_xy(centres), leafsize=1).indices
+
+
 def _stay(comm: MPI.Comm, count: int) -> Any:
     """A partitioner that leaves each cell on the rank that made it."""
     ranks = dolfinx.graph.adjacencylist(np.full((count, 1), comm.rank, np.int32))
@@ -107,16 +137,14 @@ def build_mesh(
     comm: MPI.Comm, coarse: Triangulation, parts: Subdivision, degree: int, refine: int
 ) -> TaggedMesh:
     """The subdivision after `refine` uniform refinements, with cells curved to `degree`."""
-    # A k-d tree lists nearby cells together, so that consecutive shares are compact.
-    order = KDTree(as_xy(coarse.map(parts.parents, parts.corners.mean(axis=1))), leafsize=1).indices
+    order = compact_order(coarse.map(parts.parents, parts.corners.mean(axis=1)))
     parents, corners = parts.parents[order], parts.corners[order]
     splits = 2**refine
     numbering = _Numbering(parts.cells[order], degree * splits)
 
-    element = basix.ufl.element("P", "triangle", degree, basix.LagrangeVariant.equispaced, shape=(2,))
-    reference = np.rint(element.basix_element.points * degree).astype(int)
+    reference = np.rint(_reference_nodes(degree, basix.LagrangeVariant.equispaced) * degree).astype(int)
     children = _children(splits)
-    nodes = np.column_stack([degree - reference.sum(axis=1), reference]) @ children
+    nodes = reference @ children
     mine = share(comm, len(parents) * len(children))
     first, skip = divmod(mine.start, len(children))
     bases = np.arange(first, -(-mine.stop // len(children)))
@@ -126,7 +154,10 @@ def build_mesh(
 
     numbers = share(comm, numbering.count)
     homes, points = numbering.places(np.arange(numbers.start, numbers.stop))
-    x = coarse.map(parents[homes], np.einsum("ni,nij->nj", points / numbering.order, corners[homes]))
+    x = coarse.map(
+        parents[homes], np.einsum("ni,nij->nj", _warped(points, reference) / numbering.order, corners[homes])
+    )
+    element = basix.ufl.element("P", "triangle", degree, WARPED, shape=(2,))
     stay = _stay(comm, len(cells)) if comm.size > 1 else None
     mesh = dolfinx.mesh.create_mesh(comm, cells, ufl.Mesh(element), as_xy(x), stay)
 

@@ -34,27 +34,35 @@ class Factorisation:
     def refactor(self) -> None:
         """Factor the matrix's present values. The symbolic analysis is kept while its pattern is."""
         pc = self.ksp.pc
-        for _ in range(RETRIES + 1):
-            self.ksp.setUp()
+        self.ksp.setUp()
+        for retries in range(RETRIES, -1, -1):
             if not pc.getFailedReason():
                 return
             if pc.getFactorSolverType() != "mumps":
                 raise SolverError("the factorisation that PETSc's options chose failed; remove those options")
-            factor = pc.getFactorMatrix()
-            code = factor.getMumpsInfog(1)
-            if code not in _WORKSPACE:
+            code, margin = pc.getFactorMatrix().getMumpsInfog(1), pc.getFactorMatrix().getMumpsIcntl(14)
+            if code not in _WORKSPACE or not retries:
                 break
-            factor.setMumpsIcntl(14, 4 * max(factor.getMumpsIcntl(14), 20))
-            pc.setFailedReason(PETSc.PC.FailedReason.NOERROR)
-            self.matrix.scale(1.0)
-            self.matrix.stateIncrease()
-            self.ksp.setOperators(self.matrix)
+            self._start_again(4 * max(margin, 20))
         if code in _WORKSPACE | _MEMORY:
             raise SolverError(
                 f"MUMPS ran out of memory (INFOG(1) = {code}) for {self.matrix.size[0]} unknowns; use more "
                 "ranks or a smaller job, or factor out of core with -mat_mumps_icntl_22 1"
             )
         raise SolverError(f"MUMPS failed with INFOG(1) = {code}; check that the media's values are finite")
+
+    def _start_again(self, margin: int) -> None:
+        """PETSc never reuses a failed factor, and lets its options overrule a margin that is set in code."""
+        options, name = PETSc.Options(), "mat_mumps_icntl_14"
+        theirs = options.getString(name, "")
+        options[name] = margin
+        self.ksp.reset()
+        self.ksp.pc.setFailedReason(PETSc.PC.FailedReason.NOERROR)
+        self.ksp.setOperators(self.matrix)
+        self.ksp.setUp()
+        del options[name]
+        if theirs:
+            options[name] = theirs
 
     def solve(self, block: Block) -> Block:
         """A⁻¹ X."""

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import hankel1e
+from scipy.special import hankel1, hankel1e
 
 # Complex arrays. NumPy's stubs lose the dtype in linear algebra, so it is not pinned here.
 Complex = NDArray[Any]
@@ -20,7 +20,11 @@ def hankel_ratios(z: ArrayLike, highest: int) -> tuple[Complex, Complex]:
     orders = np.arange(max(highest, 1) + 1)
     direct = orders <= 1 + STABLE_ORDER * np.abs(z) * (z.imag < 0)
     scaled = np.ones(direct.shape, complex)
-    scaled[direct] = hankel1e(*(np.broadcast_to(a, direct.shape)[direct] for a in (orders, z)))
+    scaled[..., :2] = hankel1e(orders[:2], z)
+    # SciPy's scaled function returns 0 below the real axis for some orders above 85.
+    higher = direct & (orders > 1)
+    n, at = (np.broadcast_to(a, direct.shape)[higher] for a in (orders, z))
+    scaled[higher] = hankel1(n, at) * np.exp(-1j * at)
     ratios = np.concatenate(
         [-scaled[..., 1:2] / scaled[..., :1], scaled[..., :-1] / scaled[..., 1:]], axis=-1
     )
@@ -28,7 +32,7 @@ def hankel_ratios(z: ArrayLike, highest: int) -> tuple[Complex, Complex]:
         ratios.reshape(-1, len(orders)), z.ravel().tolist(), direct.sum(axis=-1).ravel().tolist(), strict=True
     ):
         ratio = complex(row[known - 1])
-        row[known:] = [ratio := 1 / (2 * n / argument - ratio) for n in range(known - 1, len(orders) - 1)]
+        row[known:] = [ratio := 1 / (2 * m / argument - ratio) for m in range(known - 1, len(orders) - 1)]
     steps = -np.log(ratios)
     steps[..., :1] = np.log(scaled[..., :1]) + 1j * z
     return ratios[..., : highest + 1], np.cumsum(steps, axis=-1)[..., : highest + 1]

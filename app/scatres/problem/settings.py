@@ -6,7 +6,7 @@ from scatres.errors import InputError
 from scatres.problem.values import positive, store, whole
 
 DEFAULT_TOL = 1e-6
-# Equispaced geometry nodes amplify rounding a few hundred times at this degree, and ever more above it.
+# Past this degree, cells cost more to compile and assemble than halving them does.
 MAX_DEGREE = 12
 # About 12 GB with linear elements.
 MAX_DOFS = 2_000_000

@@ -16,6 +16,8 @@ from scatres.runtime.parallel import on_root, total
 
 Progress = Callable[[str], None]
 
+# The relative accuracy of eigenvalues that are reported, at which any number of ranks agree to 1e-10.
+ACCURACY = 2e-11
 # Values this close, relatively, have vectors that rounding may mix, so they are treated together.
 CLOSE = 1e-6
 # Below this |Im k| / |k| the power balance gives Im k to more digits than k itself has.
@@ -31,7 +33,7 @@ class Task:
     """Find the eigenvalues inside `box.contour()`, each to the relative `accuracy`."""
 
     box: Region
-    accuracy: float = 1e-12
+    accuracy: float = ACCURACY
     progress: Progress = silent
     # Values from a coarser mesh. They may spare a solver its first search, but never its count.
     guesses: Complex | None = None

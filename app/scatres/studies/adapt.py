@@ -1,18 +1,21 @@
 """Refine until every value meets the tolerance, or say why it cannot."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from scatres.meshing.domain import Domain
 from scatres.meshing.sizes import check_size
+from scatres.solvers.eigenpairs import ACCURACY
 from scatres.studies import levels
 from scatres.studies.entries import Entry, entries
 from scatres.studies.estimate import OWN_SAFETY, Estimate, Snapshot, estimate
 from scatres.studies.job import Job, Solution
 
-# The shares of the tolerance that go to the solver and to the truncation of the DtN map.
-SOLVER_SHARE, TRUNCATION_SHARE = 1 / 100, 1 / 50
+# The shares of the tolerance that go to the solver, at the first level and later, and to the DtN truncation.
+FIRST_SHARE, SOLVER_SHARE, TRUNCATION_SHARE = 1 / 30, 1 / 100, 1 / 50
+# Values with a smaller error than this start the next level's search.
+GOOD_GUESS = 1e-3
 # Modes hold little of their energy in high orders, so the DtN map may start by cutting off this many times
 # the tolerance of such a wave, but never more than LOOSEST_CUT. The modes then show what they need.
 FIRST_CUT, LOOSEST_CUT = 300.0, 1e-4
@@ -22,6 +25,8 @@ LEAST_TIGHTENING = 4.0
 Q_TOL = 1e-3
 # up to this Q. Above it, radiation from the mesh's own roughness would take any number of unknowns to remove.
 HIGHEST_Q = 1e13
+# This near a pole of the DtN map, rounding swamps a value's residual. Another circle moves the pole away.
+ON_POLE = 1e-6
 # The search gives up when this many levels in a row gain less than this factor together.
 PATIENCE, PROGRESS = 3, 3.0
 
@@ -61,13 +66,14 @@ def _floor(job: Job, found: list[Entry], errors: Estimate) -> str | None:
     tol = job.settings.tol
     short = np.concatenate([np.zeros(0, int)] + [entry.members for entry in found if entry.error > tol])
     floors = [(errors.rounding, "rounding in double precision, which grows with depth, allows no less")]
+    floors.append((errors.geometry, "the geometry's own curves are given to no more digits"))
     if job.settings.modes is not None:
         floors.append(
             (errors.truncation, f"{job.settings.modes} DtN modes are too few; raise or omit --modes")
         )
-    for floor, cause in floors:
-        if len(short) and (floor[short] > np.maximum(tol / 2, errors.mesh[short] / 3)).all():
-            return cause
+    together = sum(floor[short] for floor, _ in floors)
+    if len(short) and np.all(together > np.maximum(tol / 2, errors.mesh[short] / 3)):
+        return max((floor[short].max(), cause) for floor, cause in floors)[1]
     return None
 
 
@@ -83,10 +89,14 @@ def to_tolerance(job: Job, domain: Domain) -> Outcome:
     step = _affordable(job, domain, levels.first_step(tol), 0)
     check_size(job.cost(domain, levels.level_at(job, domain, step + 1)), job.settings)
     previous: Snapshot | None = None
+    trusted = False
     history, cut = [np.inf] * PATIENCE, min(LOOSEST_CUT, FIRST_CUT * tol)
     while True:
         level = levels.level_at(job, domain, step, cut)
-        solution = job.solve(job.discretise(domain, level), SOLVER_SHARE * tol)
+        # The first level only serves to measure the second.
+        accuracy = min(SOLVER_SHARE * tol, ACCURACY) if previous else FIRST_SHARE * tol
+        guesses = previous.k if previous and trusted else None
+        solution = job.solve(job.discretise(domain, level), accuracy, guesses=guesses)
         current = Snapshot.of(solution)
         # The next estimate will be about this, since it measures the present level's error.
         inside = job.scaled.encloses(current.k)
@@ -98,6 +108,14 @@ def to_tolerance(job: Job, domain: Domain) -> Outcome:
             excess, miss = _excess(job, found, errors)
             if excess <= 1:
                 return Outcome(solution, errors, found)
+            if (
+                np.abs(solution.discretisation.operator.dtn.symbols(current.k).dh).max(initial=0)
+                > 1 / ON_POLE
+            ):
+                job = replace(
+                    job, settings=replace(job.settings, radius=1.02 * domain.radius * domain.frame.size)
+                )
+                return to_tolerance(job, job.domain(level.degree))
             history.append(excess)
             cause = _floor(job, found, errors)
             if cause is None and min(history[-PATIENCE:]) > history[-PATIENCE - 1] / PROGRESS:
@@ -111,5 +129,5 @@ def to_tolerance(job: Job, domain: Domain) -> Outcome:
                 return Outcome(solution, errors, found, (f"{miss}: {cause}",))
         truncation = (current.truncation / np.abs(current.k))[inside].max(initial=0)
         cut /= np.clip(truncation / (TRUNCATION_SHARE * tol), LEAST_TIGHTENING, 1 / LOOSEST_CUT)
-        previous, step = current, following
+        previous, step, trusted = current, following, foreseen < GOOD_GUESS
         del solution

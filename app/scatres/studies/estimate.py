@@ -18,6 +18,8 @@ SAFETY = 2.0
 SLOWEST = 0.95
 # The modes' own measure of the error is 0.3 to 1.5 times the true one, unless curved boundaries dominate.
 OWN_SAFETY = 4.0
+# A solver's own measure of its error is first order, and as low as 0.7 of the true one.
+SOLVER_SAFETY = 5.0
 # Im k of a high-Q mode converges like k, relatively, but from a start up to this many times worse.
 Q_LAG = 30.0
 # A boundary that is off by δ moves k by about δ over the smallest feature, which this factor allows for.
@@ -58,13 +60,14 @@ class Estimate:
     truncation: Real
     reduction: Real
     rounding: Real
+    geometry: Real
     q: Real
     vanished: Complex
     settled: bool
 
     @property
     def total(self) -> Real:
-        return self.mesh + self.truncation + self.reduction + self.rounding
+        return self.mesh + self.truncation + self.reduction + self.rounding + self.geometry
 
 
 def partners(k: Complex, others: Complex) -> NDArray[np.int64]:
@@ -86,7 +89,7 @@ def estimate(solution: Solution, current: Snapshot, previous: Snapshot) -> Estim
     mesh = np.maximum(factor * np.abs(change), OWN_SAFETY * current.unresolved) / size
     truncation = SAFETY * current.truncation / size
     rounding = resolution.rounding(discretisation, k, pairs.vectors) / size
-    rounding += GEOMETRY_SENSITIVITY * discretisation.domain.misfit
+    geometry = np.full(len(k), GEOMETRY_SENSITIVITY * discretisation.domain.misfit)
     width = np.maximum(np.abs(k.imag), 1e-300)
     q = np.maximum(factor * np.abs(change.imag) / width, mesh * np.minimum(size / width, Q_LAG))
 
@@ -94,4 +97,6 @@ def estimate(solution: Solution, current: Snapshot, previous: Snapshot) -> Estim
     before, now = (r[:, :shared, :shared] for r in (previous.responses, current.responses))
     settled = (np.linalg.norm(now - before, axis=(1, 2)) < SETTLED * np.linalg.norm(now, axis=(1, 2))).all()
     vanished = np.delete(previous.k, matched[matched >= 0])
-    return Estimate(mesh, truncation, SAFETY * pairs.errors, rounding, q, vanished, bool(settled))
+    return Estimate(
+        mesh, truncation, SOLVER_SAFETY * pairs.errors, rounding, geometry, q, vanished, bool(settled)
+    )

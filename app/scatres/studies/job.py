@@ -21,7 +21,7 @@ from scatres.problem.obstacles import Problem
 from scatres.problem.region import Region, checked_region, default_region
 from scatres.problem.settings import Settings
 from scatres.solvers import solver_named
-from scatres.solvers.eigenpairs import Eigenpairs, Progress, Task, silent
+from scatres.solvers.eigenpairs import ACCURACY, Eigenpairs, Progress, Task, silent
 
 # The box that is searched exceeds the region by these shares of its shorter side and of |k|, so that a
 # value which the mesh has pushed over the edge is still seen, and no value in the region is on the contour.
@@ -123,11 +123,15 @@ class Job:
             return assemble(domain, level, tagged)
 
     def solve(
-        self, discretisation: Discretisation, accuracy: float = 1e-12, solver: str | None = None
+        self,
+        discretisation: Discretisation,
+        accuracy: float = ACCURACY,
+        solver: str | None = None,
+        guesses: np.ndarray | None = None,
     ) -> Solution:
         operator = discretisation.operator
         label = f"degree {discretisation.level.degree}, {operator.pencil.size} unknowns"
-        task = Task(self.box, accuracy, lambda stage: self.progress(f"{label}: {stage}"))
+        task = Task(self.box, accuracy, lambda stage: self.progress(f"{label}: {stage}"), guesses)
         # Overflow far from a root is part of a search, and every result is checked by its residual.
         with self.timed("solve"), np.errstate(all="ignore"):
             return Solution(discretisation, solver_named(solver or self.settings.solver)(operator, task))

@@ -44,4 +44,4 @@ def steps_to_gain(factor: float) -> int:
 
     The level that is reached must then be measured by one more, so a jump only pays from two steps on.
     """
-    return max(1, min(LONGEST_JUMP, math.ceil(math.log(max(factor, 1), GAIN))))
+    return max(1, min(LONGEST_JUMP, math.floor(math.log(max(factor, 1), GAIN) + 0.3)))

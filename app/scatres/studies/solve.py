@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from scatres.errors import AccuracyWarning
+from scatres.problem.meshed import MeshProblem
 from scatres.problem.obstacles import Problem
 from scatres.problem.settings import DEFAULT_TOL, MAX_DOFS, Settings
 from scatres.runtime.threads import one_thread
@@ -27,7 +28,7 @@ def run(job: Job) -> Outcome:
 
 
 def solve(
-    problem: Problem,
+    problem: Problem | MeshProblem,
     region: Sequence[float] | None = None,
     tol: float = DEFAULT_TOL,
     *,

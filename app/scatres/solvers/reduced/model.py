@@ -93,10 +93,10 @@ class Model:
         inverse, _ = scipy.linalg.lapack.zgetri(lu, pivots, lwork=32 * len(lu), overwrite_lu=True)
         return value, inverse.T.ravel() @ change.T.ravel() + (slope[~near] / d[~near]).sum()
 
-    def coordinates(self, k: complex, symbols: Symbols, near: Mask, solution: Complex) -> Complex:
+    def coordinates(self, k: complex, sigma: Complex, near: Mask, solution: Complex) -> Complex:
         """The coordinates in V of null vectors of T(k)."""
         count = int(near.sum())
-        amplitudes = times(self.into, symbols.sigma[:, None] * solution[count:])
+        amplitudes = times(self.into, sigma[:, None] * solution[count:])
         amplitudes[~near] /= self.denominators(k)[0][~near, None]
         amplitudes[near] = solution[:count]
         return times(self.left, amplitudes)
@@ -109,7 +109,7 @@ class Model:
         direct = np.divide(modal, d[:, None], out=np.zeros_like(modal), where=~near[:, None])
         (matrix,) = self.bordered(k, symbols, near, derivative=False)
         solution = np.linalg.solve(matrix, np.concatenate([modal[near], times(self.out, direct)]))
-        return self.coordinates(k, symbols, near, solution) + times(self.left, direct)
+        return self.coordinates(k, symbols.sigma, near, solution) + times(self.left, direct)
 
 
 def each(symbols: Symbols) -> list[Symbols]:

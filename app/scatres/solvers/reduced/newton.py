@@ -67,9 +67,10 @@ def converge(model: Model, guess: complex) -> Cluster | None:
                 wider = random.standard_normal((size, 2 * min(2 * len(steps), size))).view(complex)
                 steps, block = _nearest(matrices, wider)
             inside = np.abs(steps) <= radius
+            # The flux follows g(k), which stays linear across a cluster even beside a pole of σ.
             roots = [
-                Root(root, model.coordinates(root, model.dtn.symbols(root), near, vector[:, None])[:, 0])
-                for root, vector in zip((k - steps[inside]).tolist(), block.T[inside], strict=True)
+                Root(k - d, model.coordinates(k - d, symbols.sigma - d * symbols.dg, near, x[:, None])[:, 0])
+                for d, x in zip(steps[inside].tolist(), block.T[inside], strict=True)
             ]
             return Cluster(roots, (k - steps[~inside & (np.abs(steps) < 1e-3 * abs(k))]).tolist(), radius)
         k, last = k - steps[0], step
