@@ -80,7 +80,8 @@ def test_a_root_on_a_pole_of_the_dtn_map(order):
     admittance = 1j * separable.slope(separable.Fast.h, order, k) / separable.Fast.h(order, k)
     region = (k.real - 0.1, k.real + 0.1, k.imag - 0.1, k.imag + 0.1)
     spectrum = solve(Problem([Obstacle(Disk(), admittance=admittance)]), region, tol=1e-8, radius=1.5)
-    assert_right(spectrum, [k, k], 1e-8)
+    assert abs(spectrum.k - k).min() < 1e-8
+    assert_right(spectrum, separable.roots(separable.wall(admittance), region, range(6)), 1e-8)
 
 
 def test_a_deep_region_is_not_mistaken_for_an_empty_one():

@@ -12,11 +12,17 @@ from typing import Annotated
 
 import typer
 
-from scatres.cli import doctor, output, petsc, solve
+from scatres.cli import converge, doctor, output, petsc, plot, reproduce, scatter, solve, track, verify
 from scatres.cli.failure import DONE, report_failure
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["--help", "-h"]})
 app.command()(solve.solve)
+app.command()(verify.verify)
+app.command()(converge.converge)
+app.command()(reproduce.reproduce)
+app.command()(scatter.scatter)
+app.command()(track.track)
+app.command()(plot.plot)
 app.command()(doctor.doctor)
 
 
