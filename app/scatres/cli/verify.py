@@ -1,6 +1,6 @@
 """scatres verify"""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -40,7 +40,7 @@ def verify(
     """
     flags = dict(locals())
     names = [name.strip() for listed in solvers or () for name in listed.split(",")]
-    chosen = {"solvers": ["reduced", *names] if len(names) == 1 else names} if names else {}
+    chosen: Any = {"solvers": ["reduced", *names] if len(names) == 1 else names} if names else {}
     with working(as_json) as progress:
         case = case_from(flags)
         verification = scatres.verify(case.problem, **case.options, **chosen, progress=progress)
