@@ -1,14 +1,9 @@
-"""The resonances under a sweep, from the sweep's own model, and where to sample their peaks."""
+"""Where to sample the peaks of the resonances under a sweep."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scatres.operator.hankel import Complex
-from scatres.solvers.eigenpairs import Count, Eigenpairs, Task
-from scatres.solvers.reduced import search
-from scatres.solvers.reduced.count import take_count
-from scatres.solvers.reduced.reduction import Reduction
-from scatres.solvers.reduced.solver import _first_search, _inside, _refined
 
 # A peak is resolved by samples this many to its half-width |Im k|.
 SAMPLES_PER_WIDTH = 3
@@ -18,20 +13,6 @@ CORE = np.tan(np.linspace(-1.4, 1.4, 29))
 TAIL = 1.7
 # A narrower peak than this share of k is blurred by rounding in k and in B(k).
 NARROWEST = 1e-12
-
-
-def poles(reduction: Reduction, task: Task, counted: bool) -> Eigenpairs:
-    """The eigenpairs in the task's box. Those of the first level only guide the next, and need no count."""
-    settled, roots = _first_search(reduction, task)
-    roots, pairs = _refined(reduction, roots, task)
-    if not counted:
-        return _inside(pairs, Count(task.box, None, np.zeros((1, 0, 0))))
-    count = take_count(reduction, task.box)
-    if count.expected is not None and count.expected != search.found_in(count.box, roots):
-        roots = search.search_harder(reduction.model, count.box, count.expected, roots)
-        roots, pairs = _refined(reduction, roots, task)
-        count = take_count(reduction, task.box, strictness=4.0)
-    return _inside(pairs, count if settled else count._replace(expected=None))
 
 
 def samples(k: NDArray[np.float64], resonances: Complex) -> NDArray[np.float64]:

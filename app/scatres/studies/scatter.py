@@ -23,6 +23,7 @@ from scatres.problem.sources import PlaneWave, PointSource, Source
 from scatres.runtime.threads import one_thread
 from scatres.solvers.eigenpairs import Task
 from scatres.solvers.reduced.reduction import Reduction
+from scatres.solvers.reduced.solver import solve_in
 from scatres.studies import levels, peaks
 from scatres.studies.adapt import HIGHEST_Q, PATIENCE, PROGRESS, Q_TOL, SOLVER_SHARE, Outcome
 from scatres.studies.arrays import listed, places
@@ -127,7 +128,8 @@ def _stage(request: _Request, domain: Domain, level: Level, before: _Stage | Non
                 Task(job.box, SOLVER_SHARE * tol, guesses=earlier.k if earlier else None),
                 fixed or before is not None,
             )
-            pairs = peaks.poles(reduction, task, counted=last)
+            # The first level's values only guide the next, and need no count.
+            pairs = solve_in(reduction, task, counted=last)
             solution = Solution(discretisation, pairs)
             errors = estimate(solution, Snapshot.of(solution), earlier) if earlier else None
             poles = Outcome(solution, errors, entries(pairs, job.scaled, errors))

@@ -39,7 +39,9 @@ def _refined(reduction: Reduction, roots: list[Root], task: Task) -> tuple[list[
         stalled = worst[-1] > worst[-4] / 2 or len(worst) > MOST_ROUNDS
         if worst[-1] <= 1 or stalled or not reduction.extend(corrections[:, excess > 0.1]):
             sizes = scaled_residuals(operator, k, vectors, residuals)
-            return roots, Eigenpairs(k, vectors, sizes, errors, Count(task.box, None, np.zeros(0, complex)))
+            return roots, Eigenpairs(
+                k, vectors, sizes, errors, Count(task.box, None, np.zeros((1, 0, 0), complex))
+            )
         del vectors, residuals, corrections
         roots = polish(reduction.model, k, [])
 
@@ -70,20 +72,27 @@ def _first_search(reduction: Reduction, task: Task) -> tuple[bool, list[Root]]:
         reduction.add_probes(alike)
 
 
+def solve_in(reduction: Reduction, task: Task, counted: bool = True) -> Eigenpairs:
+    """The eigenpairs, from a reduction that may serve other work too. They are counted unless told not to be."""
+    settled, roots = _first_search(reduction, task)
+    for attempt in range(ATTEMPTS):
+        task.progress(f"refining {len(roots)} values")
+        roots, pairs = _refined(reduction, roots, task)
+        if not counted:
+            return _inside(pairs, pairs.count)
+        task.progress("counting")
+        count = take_count(reduction, task.box, strictness=4.0**attempt)
+        if count.expected in (None, search.found_in(count.box, roots)) or attempt == ATTEMPTS - 1:
+            break
+        task.progress("searching harder")
+        if task.guesses is not None and not attempt:
+            roots = _sweep(reduction, count.box, roots)
+        if search.found_in(count.box, roots) < count.expected:
+            roots = search.search_harder(reduction.model, count.box, count.expected, roots)
+    return _inside(pairs, count if settled else count._replace(expected=None))
+
+
 def solve(operator: Operator, task: Task) -> Eigenpairs:
     task.progress("reducing")
     with Reduction(operator, task.box) as reduction:
-        settled, roots = _first_search(reduction, task)
-        for attempt in range(ATTEMPTS):
-            task.progress(f"refining {len(roots)} values")
-            roots, pairs = _refined(reduction, roots, task)
-            task.progress("counting")
-            count = take_count(reduction, task.box, strictness=4.0**attempt)
-            if count.expected in (None, search.found_in(count.box, roots)) or attempt == ATTEMPTS - 1:
-                break
-            task.progress("searching harder")
-            if task.guesses is not None and not attempt:
-                roots = _sweep(reduction, count.box, roots)
-            if search.found_in(count.box, roots) < count.expected:
-                roots = search.search_harder(reduction.model, count.box, count.expected, roots)
-    return _inside(pairs, count if settled else count._replace(expected=None))
+        return solve_in(reduction, task)
