@@ -61,19 +61,10 @@ class Driven:
 
     def _solver(self, k: Real, symbols: Symbols, loads: Complex, few: bool) -> Callable[[int], Complex]:
         """The function from i to y at k[i]. It does not communicate."""
-        basis, terms = self.basis, self.basis.operator.pencil.terms
-        if not few or not any(term.factor.imag or term.power == 1 for term in terms):
-            model = self.model
-            return lambda i: model.solve(k[i], Symbols(*(part[i] for part in symbols)), loads[:, [i]])[:, 0]
-
-        # With loss, to diagonalise the model costs as much as to factor it a hundred times.
-        def factored(i: int) -> Complex:
-            factors = basis.operator.pencil.factors(k[i])
-            matrix = sum(factor * part for factor, part in zip(factors, basis.matrices, strict=True))
-            matrix -= real_product(basis.moments, (basis.moments * symbols.sigma[i]).T)
-            return np.linalg.solve(matrix, loads[:, i])
-
-        return factored
+        if few and self.basis.lossy:
+            return lambda i: self.basis.solve(k[i], symbols.sigma[i], loads[:, i])
+        model = self.model
+        return lambda i: model.solve(k[i], Symbols(*(part[i] for part in symbols)), loads[:, [i]])[:, 0]
 
     def solved(self, k: Real, symbols: Symbols, loads: Block, accuracy: float | None = None) -> Complex:
         """The coordinates y of z = V y, a column for each k. With an `accuracy`, by way of snapshots."""

@@ -142,7 +142,8 @@ def rayleigh(operator: Operator, k: Complex, vectors: Block) -> tuple[Complex, B
 
 
 def norms(operator: Operator, block: Block) -> NDArray[np.float64]:
-    return np.sqrt(total(operator.comm, np.einsum("ij,ij->j", block.conj(), block).real))
+    parts = np.ascontiguousarray(block, complex).view(float)
+    return np.sqrt(total(operator.comm, np.einsum("ij,ij->j", parts, parts).reshape(-1, 2).sum(axis=1)))
 
 
 def scaled_residuals(operator: Operator, k: Complex, vectors: Block, residuals: Block) -> NDArray[np.float64]:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.linalg.blas import dgemm
 
 from scatres.operator.nonlinear import Operator
-from scatres.operator.sparse import Block
+from scatres.operator.sparse import Block, real_product
 from scatres.runtime.parallel import on_root, total
 
 # A direction smaller than this, among unit vectors, is mostly rounding after a Gram matrix.
@@ -41,6 +41,18 @@ class Basis:
         result = np.zeros((self.operator.pencil.rows, coordinates.shape[1]), complex)
         self._add_lifted(result.view(float), np.ascontiguousarray(coordinates, complex).view(float))
         return result
+
+    @property
+    def lossy(self) -> bool:
+        """If so, to diagonalise the projected pencil costs as much as to factor it a hundred times."""
+        return any(term.factor.imag or term.power == 1 for term in self.operator.pencil.terms)
+
+    def solve(self, k: complex, sigma: Block, loads: Block) -> Block:
+        """(VᵀB(k)V)⁻¹ loads, by a factorisation for this k alone."""
+        matrix = -real_product(self.moments, (self.moments * sigma).T)
+        for factor, part in zip(self.operator.pencil.factors(k), self.matrices, strict=True):
+            matrix += factor * part
+        return np.linalg.solve(matrix, loads)
 
     def _orthonormalised(self, block: Block) -> tuple[Block, float]:
         """The part of a block outside V, and the least share of a column that was kept."""

@@ -7,6 +7,7 @@ from scatres.operator.nonlinear import Operator
 from scatres.problem.region import NOTCH, Region
 from scatres.runtime.parallel import shared_map
 from scatres.solvers.eigenpairs import Count
+from scatres.solvers.reduced.ghosts import without_ghosts
 from scatres.solvers.reduced.model import Model, each
 from scatres.solvers.reduced.reduction import Reduction
 from scatres.solvers.winding import winding_number
@@ -24,7 +25,7 @@ def count_in(model: Model, box: Region, strictness: float = 1.0) -> int | None:
 
 
 def take_count(reduction: Reduction, box: Region, strictness: float = 1.0) -> Count:
-    model, moments = reduction.model, reduction.basis.moments
+    model, moments = without_ghosts(reduction), reduction.basis.moments
     points = np.linspace(box.re0, box.re1, 7)[1::2] + 1j * min(box.im0, -NOTCH)
     responses = [
         moments.T @ model.solve(k, symbols, moments + 0j)

@@ -47,6 +47,8 @@ class Reduction:
     def __init__(self, operator: Operator, box: Region) -> None:
         self.operator, self.box, self.shift = operator, box, shift_for(box)
         self.factors = Factorisation(operator.pencil.assembled(self.shift))
+        # How far k² gets from the shift's.
+        self.spread = float(np.abs(box.contour() ** 2 - self.shift**2).max())
         self.basis = Basis(operator)
         self.random = np.random.default_rng(0)
         self.probes = np.zeros((operator.pencil.rows, 0))
@@ -80,9 +82,8 @@ class Reduction:
         """White noise that drives every interior mode near the box with about unit energy."""
         pencil = self.operator.pencil
         mass = np.abs(pencil.diagonals[:, [term.power == 2 for term in pencil.terms]]).sum(axis=1)
-        distance = np.abs(self.box.contour() ** 2 - self.shift**2).max()
         random = np.random.default_rng([self.probes.shape[1], pencil.comm.rank])
-        new = np.sqrt(distance * mass)[:, None] * random.standard_normal((pencil.rows, count))
+        new = np.sqrt(self.spread * mass)[:, None] * random.standard_normal((pencil.rows, count))
         self.probes = np.hstack([self.probes, new])
         self.projected_probes = np.hstack([self.projected_probes, self.basis.project(new)])
         return new
@@ -107,17 +108,18 @@ class Reduction:
 
     def _residuals(self, width: int) -> Block:
         """`width` random sums, over sample points and sources, of f - B(k) V y."""
-        operator, basis, model = self.operator, self.basis, self.model
+        operator, basis = self.operator, self.basis
+        model = None if basis.lossy else self.model
         points, columns = self._points(), len(self.weights)
         sources = np.hstack([basis.moments * self.weights, self.projected_probes])
         mixes = self.random.standard_normal((len(points), sources.shape[1], 2 * width)).view(complex) / 2**0.5
         symbols = each(operator.dtn.symbols(points))
-        solved = shared_map(
-            operator.comm,
-            lambda i: model.solve(points[i], symbols[i], real_product(sources, mixes[i])),
-            list(range(len(points))),
-        )
-        y = np.array(solved)
+
+        def solved(i: int) -> Complex:
+            k, loads = points[i], real_product(sources, mixes[i])
+            return model.solve(k, symbols[i], loads) if model else basis.solve(k, symbols[i].sigma, loads)
+
+        y = np.array(shared_map(operator.comm, solved, list(range(len(points)))))
         moments = basis.moments.T @ y
         # A response that depth or a resonance amplifies F times needs its error F^(1/2) times smaller only.
         gains = np.linalg.norm(self.weights[:, None] * moments, axis=(1, 2)) / np.sqrt(width)

@@ -1,13 +1,17 @@
 """The default solver: reduce, search, refine in the full B(k), and count."""
 
 import numpy as np
+from numpy.typing import NDArray
 
+from scatres.operator.hankel import Complex
 from scatres.operator.nonlinear import Operator
+from scatres.operator.sparse import Block
 from scatres.problem.region import Region
 from scatres.runtime.parallel import total
 from scatres.solvers.eigenpairs import Count, Eigenpairs, Task, clusters, rayleigh, scaled_residuals
 from scatres.solvers.reduced import search
 from scatres.solvers.reduced.count import take_count
+from scatres.solvers.reduced.ghosts import without_ghosts
 from scatres.solvers.reduced.newton import Root, polish
 from scatres.solvers.reduced.reduction import Reduction
 
@@ -15,34 +19,53 @@ from scatres.solvers.reduced.reduction import Reduction
 Q_ACCURACY, FINEST = 1e-6, 1e-22
 # Each round gains a digit or two.
 MOST_ROUNDS = 25
+# By itself, a correction gains up to this factor, and a tenth of what it gains through the basis. Where that
+# is enough, the basis need not grow for the last one.
+PLAIN_GAIN = 200.0
 # Rounds of searching harder and counting more strictly, before a mismatch is reported.
 ATTEMPTS = 3
 # Values this close may be one multiple eigenvalue to the probes.
 ALIKE = 1e-3
 
 
+def _measured(reduction: Reduction, task: Task, k: Complex, vectors: Block) -> tuple[Eigenpairs, Block]:
+    """Approximate eigenpairs with their errors in the full B(k), and the corrections P(shift)⁻¹ B(k) u."""
+    operator = reduction.operator
+    k, vectors, residuals = rayleigh(operator, k, vectors)
+    corrections = reduction.factors.solve(residuals)
+    # The error of k is rᵀB⁻¹r to first order; P(shift) stands in for B, and r̄ prevents cancellation.
+    errors = np.abs(total(operator.comm, np.einsum("ij,ij->j", residuals.conj(), corrections)) / k)
+    uncounted = Count(task.box, None, np.zeros((1, 0, 0), complex))
+    return Eigenpairs(
+        k, vectors, scaled_residuals(operator, k, vectors, residuals), errors, uncounted
+    ), corrections
+
+
+def _excess(pairs: Eigenpairs, task: Task) -> NDArray[np.float64]:
+    return pairs.errors / np.clip(Q_ACCURACY * np.abs(pairs.k.imag / pairs.k), FINEST, task.accuracy)
+
+
 def _refined(reduction: Reduction, roots: list[Root], task: Task) -> tuple[list[Root], Eigenpairs]:
     """Grow the basis by residual inverse iteration, until the roots are eigenvalues of the full B(k)."""
-    operator, worst = reduction.operator, [np.inf] * 3
+    # Roots just outside may yet move in.
+    around = task.box.padded(0.02 * min(task.box.width, task.box.height))
+    worst = [np.inf] * 3
     while True:
-        # Those just outside may yet move in.
-        around = task.box.padded(0.02 * min(task.box.width, task.box.height))
         roots = [root for root in roots if around.encloses(root.k)]
         coordinates = np.array([root.coordinates for root in roots]).reshape(len(roots), len(reduction.basis))
         k = np.array([root.k for root in roots], complex)
-        k, vectors, residuals = rayleigh(operator, k, reduction.basis.lift(coordinates.T))
-        corrections = reduction.factors.solve(residuals)
-        # The error of k is rᵀB⁻¹r to first order; P(shift) stands in for B, and r̄ prevents cancellation.
-        errors = np.abs(total(operator.comm, np.einsum("ij,ij->j", residuals.conj(), corrections)) / k)
-        excess = errors / np.clip(Q_ACCURACY * np.abs(k.imag / k), FINEST, task.accuracy)
+        pairs, corrections = _measured(reduction, task, k, reduction.basis.lift(coordinates.T))
+        excess = _excess(pairs, task)
         worst.append(excess.max(initial=0))
-        stalled = worst[-1] > worst[-4] / 2 or len(worst) > MOST_ROUNDS
-        if worst[-1] <= 1 or stalled or not reduction.extend(corrections[:, excess > 0.1]):
-            sizes = scaled_residuals(operator, k, vectors, residuals)
-            return roots, Eigenpairs(
-                k, vectors, sizes, errors, Count(task.box, None, np.zeros((1, 0, 0), complex))
-            )
-        del vectors, residuals, corrections
+        if worst[-1] <= 1 or worst[-1] > worst[-4] / 2 or len(worst) > MOST_ROUNDS:
+            return roots, pairs
+        if worst[-1] < min(PLAIN_GAIN, worst[-2] / worst[-1] / 10):
+            stepped, _ = _measured(reduction, task, pairs.k, pairs.vectors - corrections)
+            if _excess(stepped, task).max() <= 1:
+                return roots, stepped
+        if not reduction.extend(corrections[:, excess > 0.1]):
+            return roots, pairs
+        del pairs, corrections
         roots = polish(reduction.model, k, [])
 
 
@@ -53,7 +76,8 @@ def _inside(pairs: Eigenpairs, count: Count) -> Eigenpairs:
 
 
 def _sweep(reduction: Reduction, box: Region, known: list[Root]) -> list[Root]:
-    return search.sweep(reduction.model, search.tiles_of(reduction.model, box), known)
+    model = without_ghosts(reduction)
+    return search.sweep(model, search.tiles_of(model, box), known)
 
 
 def _first_search(reduction: Reduction, task: Task) -> tuple[bool, list[Root]]:
@@ -73,7 +97,7 @@ def _first_search(reduction: Reduction, task: Task) -> tuple[bool, list[Root]]:
 
 
 def solve_in(reduction: Reduction, task: Task, counted: bool = True) -> Eigenpairs:
-    """The eigenpairs, from a reduction that may serve other work too. They are counted unless told not to be."""
+    """The eigenpairs, from a reduction that may serve other work too."""
     settled, roots = _first_search(reduction, task)
     for attempt in range(ATTEMPTS):
         task.progress(f"refining {len(roots)} values")
@@ -88,7 +112,7 @@ def solve_in(reduction: Reduction, task: Task, counted: bool = True) -> Eigenpai
         if task.guesses is not None and not attempt:
             roots = _sweep(reduction, count.box, roots)
         if search.found_in(count.box, roots) < count.expected:
-            roots = search.search_harder(reduction.model, count.box, count.expected, roots)
+            roots = search.search_harder(without_ghosts(reduction), count.box, count.expected, roots)
     return _inside(pairs, count if settled else count._replace(expected=None))
 
 

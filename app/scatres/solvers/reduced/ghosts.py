@@ -1,0 +1,43 @@
+"""Remove the poles of a model that stand for no mode.
+
+A basis vector that mixes modes from below and above a window of frequencies can have its Ritz value inside
+the window. No source excites such a ghost, so it spoils no response, but it would be counted as a resonance.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from scatres.solvers.eigenpairs import norms
+from scatres.solvers.reduced.model import Model
+from scatres.solvers.reduced.reduction import Reduction
+
+# Each probe drives a true mode with the energy 1 on average; four give it less than this once in 100 times.
+UNDRIVEN = 0.3
+# Inverse iteration changes a ghost by about its own size, and a mode of a settled model by a few per cent.
+CHANGED = 0.4
+
+
+def without_ghosts(reduction: Reduction) -> Model:
+    """The model for searching and counting. Only the suspects that fail a test in the full pencil go."""
+    model, box, probes = reduction.model, reduction.box, reduction.projected_probes
+    at = np.flatnonzero(box.holds(model.poles, 0.1 * min(box.width, box.height)))
+    residues = np.abs((model.left[:, at].T @ probes) * (model.right[at] @ probes)).sum(axis=1)
+    driven = residues * np.abs(2 * model.poles[at]) ** (2 - model.power) / np.abs(model.theta[at])
+    at = at[driven < UNDRIVEN * reduction.spread]
+    if not len(at):
+        return model
+    operator, vectors = reduction.operator, reduction.basis.lift(model.left[:, at])
+    terms = zip(operator.pencil.factors(model.poles[at]), operator.pencil.products(vectors), strict=True)
+    changes = reduction.factors.solve(np.sum([factor * product for factor, product in terms], axis=0))
+    kept = np.delete(
+        np.arange(len(model.theta)), at[norms(operator, changes) > CHANGED * norms(operator, vectors)]
+    )
+    return replace(
+        model,
+        theta=model.theta[kept],
+        left=model.left[:, kept],
+        right=model.right[kept],
+        out=model.out[:, kept],
+        into=model.into[kept],
+    )
