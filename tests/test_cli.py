@@ -2,17 +2,15 @@
 
 import json
 import os
-import subprocess
-import sys
 import warnings
 
 import pytest
+from launch import python
 
 import scatres
 from scatres.cli import work
 from scatres.cli.app import run
 from scatres.problem.region import Region
-from scatres.runtime.probes import own_mpiexec
 
 TINY = ["disk", "--degree", "3", "--region", "0.2", "1", "-1", "-0.2"]
 # The first zero of the derivative of the Hankel function of order 1.
@@ -36,13 +34,6 @@ def fake_solve(monkeypatch):
         return calls
 
     return install
-
-
-def python(*arguments, ranks=1):
-    launcher = [own_mpiexec() or "mpiexec", "-n", str(ranks)] if ranks > 1 else []
-    return subprocess.run(
-        [*launcher, sys.executable, *arguments], capture_output=True, text=True, timeout=120
-    )
 
 
 def test_help_loads_no_numerical_library():

@@ -1,13 +1,12 @@
 """The spectral indicator method, CISS and NLEIGS: each finds what the reduced solver does."""
 
 import json
-import subprocess
-import sys
 
 import mpmath
 import numpy as np
 import pytest
 from agreement import matched
+from launch import printed_by
 
 import scatres
 from scatres import Disk, Obstacle, Problem, Square
@@ -15,7 +14,6 @@ from scatres.operator.bordered import Holomorphic, Resolvent
 from scatres.operator.continued import continued_symbols
 from scatres.operator.dtn import CircularDtN
 from scatres.problem.region import Region
-from scatres.runtime.probes import own_mpiexec
 from scatres.solvers.contour import nleigs, passes, tiles, validate
 
 DISK = Problem([Obstacle(Disk())])
@@ -192,7 +190,7 @@ def test_the_indicator_marks_the_resonances_and_little_else():
 
 
 def test_the_indicator_can_be_the_first_name_used():
-    subprocess.run([sys.executable, "-c", "from scatres import indicator_map"], check=True, timeout=120)
+    printed_by("-c", "from scatres import indicator_map")
 
 
 SCRIPT = """
@@ -228,11 +226,9 @@ if MPI.COMM_WORLD.rank == 0:
 
 @pytest.mark.parametrize(("ranks", "runs"), [(2, 6), (3, 2)])
 def test_ranks_and_groups_give_the_values_of_one(ranks, runs):
-    command = [own_mpiexec() or "mpiexec", "-n", str(ranks), sys.executable, "-m", "mpi4py", "-c", SCRIPT]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=600)
-    assert done.returncode == 0, done.stderr
+    printed = printed_by("-m", "mpi4py", "-c", SCRIPT, ranks=ranks, timeout=600)
     alone = scatres.solve(DISK, (0.4, 3.4, -1, -0.5), degree=2).k
-    rows = np.array(json.loads(done.stdout)) @ [1, 1j]
+    rows = np.array(json.loads(printed)) @ [1, 1j]
     assert len(rows) == runs and len(alone) >= 4
     for k in rows:
         assert np.allclose(k, matched(k, alone), rtol=1e-10, atol=0)

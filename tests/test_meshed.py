@@ -1,18 +1,16 @@
 """Resonances on .msh files and on DOLFINx meshes."""
 
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 from gmsh_samples import ANNULUS, CORE, FILLED, GLASS, HARD, NAMED, OCC, SOFT, around, cut, error, write_msh
+from launch import python
 from own_mesh import polar_mesh
 
 import scatres
 from scatres import Group, InputError, MeshProblem, Obstacle, Polygon, Problem, Square, read_mesh
-from scatres.runtime.probes import own_mpiexec
 
 HALVES = OCC + (
     "Disk(1) = {0, 0, 0, 1.2}; Rectangle(2) = {-0.5, -0.5, 0, 0.5, 1}; Rectangle(3) = {0, -0.5, 0, 0.5, 1};\n"
@@ -108,13 +106,8 @@ def test_the_outer_polygon_of_a_dolfinx_mesh_is_bent_onto_its_circle():
     assert error(own, new.k) < 1e-3
 
 
-def on_two_ranks(*arguments):
-    command = [own_mpiexec() or "mpiexec", "-n", "2", sys.executable, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=120)
-
-
 def test_a_distributed_mesh():
-    done = on_two_ranks(Path(__file__).with_name("own_mesh.py"))
+    done = python(Path(__file__).with_name("own_mesh.py"), ranks=2)
     assert done.returncode == 0, done.stderr
     errors = json.loads(done.stdout)
     assert errors["tolerance"] < 1e-5
@@ -124,5 +117,5 @@ def test_a_distributed_mesh():
 def test_a_cut_off_mesh_stops_every_rank(tmp_path):
     path = write_msh(tmp_path, ANNULUS, Binary=1)
     path.write_bytes(path.read_bytes()[:-300])
-    done = on_two_ranks("-m", "scatres", "solve", path)
+    done = python("-m", "scatres", "solve", path, ranks=2)
     assert (done.returncode, done.stderr.count("is cut off")) == (2, 1)

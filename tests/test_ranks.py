@@ -1,14 +1,11 @@
 """Several MPI ranks give the values of one, and fail together."""
 
 import json
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 from agreement import matched
-
-from scatres.runtime.probes import own_mpiexec
+from launch import printed_by
 
 SCRIPT = """
 import json, sys
@@ -42,10 +39,7 @@ if MPI.COMM_WORLD.rank == 0:
 
 
 def on_ranks(count):
-    command = [own_mpiexec() or "mpiexec", "-n", str(count), sys.executable, "-c", SCRIPT]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=280)
-    assert done.returncode == 0, done.stderr
-    return json.loads(done.stdout)
+    return json.loads(printed_by("-c", SCRIPT, ranks=count, timeout=280))
 
 
 def values(result):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import responses
 from disk_series import ExactDisk
-from test_cli import python
+from launch import python
 
 import scatres
 from scatres.cli.app import run

@@ -4,13 +4,12 @@ import csv
 import errno
 import json
 import shutil
-import subprocess
-import sys
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
+from launch import printed_by
 from scipy.special import hankel1
 
 import scatres
@@ -19,7 +18,6 @@ from scatres.cli.app import run
 from scatres.files import saved
 from scatres.files.saved_problem import describe_problem, restore_problem
 from scatres.plots.cells import basis, mapped, own_cells
-from scatres.runtime.probes import own_mpiexec
 from scatres.studies.materials import materials_of
 
 # Written by the first release, for a hard disk of radius 1/2 about (2, 1). Never write it again.
@@ -93,10 +91,7 @@ def test_ranks_and_blocks_change_nothing(spectrum, tmp_path, no_pictures):
         except scatres.InputError:
             print("refused")
     """
-    command = [own_mpiexec() or "mpiexec", "-n", "2", sys.executable, "-c", script, tmp_path]
-    assert (
-        subprocess.run(command, check=True, timeout=200, stdout=subprocess.PIPE).stdout.count(b"refused") == 2
-    )
+    assert printed_by("-c", script, tmp_path, ranks=2, timeout=200).count("refused") == 2
     assert_same(scatres.load(tmp_path / "two"), spectrum)
     drawn, ax = np.load(tmp_path / "drawn.npz"), scatres.plots.plot_mode(spectrum[0].mode)
     np.testing.assert_allclose(drawn["image"], ax.images[0].get_array().filled(9), atol=1e-8)
