@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: run setup test lint format notebook test-notebooks bench
+.PHONY: run setup test test-docs lint format notebook test-notebooks bench
 
 run: $(READY)
 	$(BIN)/scatres solve square
@@ -12,6 +12,10 @@ setup: $(READY)
 
 test: $(READY)
 	$(BIN)/pytest
+
+# Runs the examples of the README and of docs/.
+test-docs: $(READY)
+	$(BIN)/pytest -m docs
 
 lint: $(READY)
 	$(BIN)/ruff check .
