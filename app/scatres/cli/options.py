@@ -14,7 +14,9 @@ def _discretisation(metavar: str, text: str) -> Any:
 Input = Annotated[
     str,
     typer.Argument(
-        metavar="INPUT", help=f"{', '.join(BUILT_IN)}, a case (.toml) or an outline (.csv, .dat, .txt)."
+        metavar="INPUT",
+        help=f"{', '.join(BUILT_IN)}, a case (.toml), an outline (.csv, .dat, .txt) "
+        "or a gmsh file (.geo, .msh).",
     ),
 ]
 Region = Annotated[
