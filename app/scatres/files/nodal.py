@@ -22,7 +22,7 @@ from mpi4py import MPI
 from numpy.typing import NDArray
 
 from scatres.files.blocks import Stream, deal
-from scatres.meshing.distribute import TaggedMesh, _stay
+from scatres.meshing.distribute import TaggedMesh, stay_partitioner
 from scatres.operator.forms import lagrange_space
 from scatres.plots.cells import basis, coordinate_element, own_cells
 from scatres.problem.shapes import as_xy
@@ -34,7 +34,7 @@ def mode_names(count: int) -> list[str]:
     return [f"mode_{i}" for i in range(count)]
 
 
-def _equispaced(degree: int) -> Any:
+def equispaced_element(degree: int) -> Any:
     return basix.ufl.element("P", "triangle", degree, basix.LagrangeVariant.equispaced, shape=(2,))
 
 
@@ -62,7 +62,7 @@ def to_arrays(
     numbering, cells = mesh.geometry.index_map(), own_cells(mesh)
     nodes = mesh.geometry.dofmaps[0][: len(cells)]
     # The mesh's own nodes may be spaced otherwise, but Basix lists those of every spacing in the same order.
-    element = _equispaced(mesh.geometry.cmaps[0].degree).basix_element
+    element = equispaced_element(mesh.geometry.cmaps[0].degree).basix_element
 
     def at_nodes(source: Any, coefficients: NDArray[np.complex128]) -> NDArray[np.complex128]:
         """A polynomial in each cell, at this rank's nodes. Differences keep a tiny cell's digits."""
@@ -97,9 +97,9 @@ def from_arrays(
 
     points, cells = (deal(comm, partial(array, name), my_share) for name in ("points", "cells"))
     degree = int((2 * cells.shape[1]) ** 0.5) - 1
-    element = _equispaced(degree)
+    element = equispaced_element(degree)
     cells = np.ascontiguousarray(cells[:, np.argsort(_vtk_order(element.basix_element))], np.int64)
-    stay = _stay(comm, len(cells)) if comm.size > 1 else None
+    stay = stay_partitioner(comm, len(cells)) if comm.size > 1 else None
     mesh = create_mesh(comm, cells, ufl.Mesh(element), points.astype(np.float64), stay)
     materials = deal(comm, partial(array, "materials"), lambda _: mesh.topology.original_cell_index)
     remember_materials(mesh, materials)

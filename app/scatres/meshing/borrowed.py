@@ -10,7 +10,7 @@ import ufl
 from dolfinx import fem
 from scipy.spatial import KDTree
 
-from scatres.meshing.distribute import TaggedMesh, _children, _stay
+from scatres.meshing.distribute import TaggedMesh, child_corners, stay_partitioner
 from scatres.meshing.given import on_circle
 from scatres.meshing.triangulation import INTERFACE, OUTER, SIDES, Indices
 from scatres.problem.distributed import labelled
@@ -26,7 +26,7 @@ def _lattice_of(element: Any) -> Indices:
     return np.column_stack([element.degree - reference.sum(axis=1), reference])
 
 
-def _equispaced(degree: int) -> Any:
+def equispaced_element(degree: int) -> Any:
     return basix.ufl.element("P", "triangle", degree, basix.LagrangeVariant.equispaced, shape=(2,))
 
 
@@ -57,19 +57,19 @@ def _remade(
     dofmap = fem.functionspace(
         mesh, basix.ufl.element("P", "triangle", order, basix.LagrangeVariant.gll_warped)
     ).dofmap
-    points = _lattice_of(_equispaced(order))
+    points = _lattice_of(equispaced_element(order))
     source = mesh.ufl_domain().ufl_coordinate_element().basix_element
     local, numbers = dofmap.list[: mesh.topology.index_map(2).size_local], dofmap.index_map
     x = np.zeros(numbers.size_local + numbers.num_ghosts, complex)
     x[dofmap.list] = _bent(z[mesh.geometry.dofmaps[0]], source, tags == OUTER, points / order, radius)
 
-    element, children = _equispaced(degree), _children(splits)
+    element, children = equispaced_element(degree), child_corners(splits)
     position = np.zeros((order + 1, order + 1), int)
     position[points[:, 1], points[:, 2]] = np.arange(len(points))
     wanted = _lattice_of(element) @ children
     cells = local[:, position[wanted[..., 1], wanted[..., 2]]].reshape(-1, wanted.shape[1])
     cells = numbers.local_to_global(cells.ravel()).reshape(cells.shape)
-    stay = _stay(mesh.comm, len(cells)) if mesh.comm.size > 1 else None
+    stay = stay_partitioner(mesh.comm, len(cells)) if mesh.comm.size > 1 else None
     new = dolfinx.mesh.create_mesh(mesh.comm, cells, ufl.Mesh(element), as_xy(x[: numbers.size_local]), stay)
 
     before = mesh.comm.exscan(len(cells)) or 0

@@ -89,7 +89,7 @@ def count_nodes(parts: Subdivision, order: int) -> int:
     return vertices + sides * (order - 1) + len(parts.cells) * (order - 1) * (order - 2) // 2
 
 
-def _children(splits: int) -> Indices:
+def child_corners(splits: int) -> Indices:
     """The lattice corners of the splits² triangles into which a triangle is refined, row by row."""
     unit = np.eye(3, dtype=int)
     children = [lattice(splits - 1)[:, None] + unit]
@@ -127,7 +127,7 @@ def compact_order(centres: Points) -> Indices:
     return KDTree(as_xy(centres), leafsize=1).indices
 
 
-def _stay(comm: MPI.Comm, count: int) -> Any:
+def stay_partitioner(comm: MPI.Comm, count: int) -> Any:
     """A partitioner that leaves each cell on the rank that made it."""
     ranks = dolfinx.graph.adjacencylist(np.full((count, 1), comm.rank, np.int32))
     return lambda *_: ranks._cpp_object
@@ -143,7 +143,7 @@ def build_mesh(
     numbering = _Numbering(parts.cells[order], degree * splits)
 
     reference = np.rint(_reference_nodes(degree, basix.LagrangeVariant.equispaced) * degree).astype(int)
-    children = _children(splits)
+    children = child_corners(splits)
     nodes = reference @ children
     mine = share(comm, len(parents) * len(children))
     first, skip = divmod(mine.start, len(children))
@@ -158,7 +158,7 @@ def build_mesh(
         parents[homes], np.einsum("ni,nij->nj", _warped(points, reference) / numbering.order, corners[homes])
     )
     element = basix.ufl.element("P", "triangle", degree, WARPED, shape=(2,))
-    stay = _stay(comm, len(cells)) if comm.size > 1 else None
+    stay = stay_partitioner(comm, len(cells)) if comm.size > 1 else None
     mesh = dolfinx.mesh.create_mesh(comm, cells, ufl.Mesh(element), as_xy(x), stay)
 
     base, child = np.divmod(mesh.topology.original_cell_index, len(children))

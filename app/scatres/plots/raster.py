@@ -16,7 +16,7 @@ from matplotlib.image import AxesImage
 from mpi4py import MPI
 from numpy.typing import NDArray
 
-from scatres.meshing.distribute import _children
+from scatres.meshing.distribute import child_corners
 from scatres.meshing.triangulation import Indices
 from scatres.plots.cells import basis, bounds, is_curved, longest_sides, mapped, own_cells
 from scatres.problem.shapes import Points
@@ -62,7 +62,7 @@ def _search(mesh: Mesh, first: complex, step: float, pixels: int) -> Iterator[tu
         longest = longest_sides(mesh).max(initial=0) / step
         # All cells are split alike, so that the pieces of neighbours meet with no gap.
         splits = math.ceil(mesh.comm.allreduce(longest, MPI.MAX) / PIECE)
-    pieces = _children(splits)[:, :, 1:] / splits
+    pieces = child_corners(splits)[:, :, 1:] / splits
     for some in np.array_split(cells, len(cells) * len(pieces) // BATCH + 1):
         corners = (mapped(mesh, some, pieces.reshape(-1, 2)).reshape(-1, 3) - first) / step
         at, numbers, weights = _covered(corners, pixels)

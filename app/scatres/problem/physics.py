@@ -30,7 +30,7 @@ class Medium:
     b: Coefficient = 1 + 0j
 
 
-def _derived(formula: Callable[..., Any], *inputs: Coefficient) -> Coefficient:
+def derived(formula: Callable[..., Any], *inputs: Coefficient) -> Coefficient:
     """A formula of coefficients: a number if they all are, else a function of position."""
     if any(map(callable, inputs)):
         return lambda x: formula(*(value(x) if callable(value) else value for value in inputs))
@@ -81,12 +81,12 @@ class Physics:
             density = 1 if self.density is None else self.density
             speed = 1 if self.sound_speed is None else self.sound_speed
             return Medium(
-                _derived(lambda rho: 1 / rho, density),
-                _derived(lambda rho, c: 1 / (rho * c * c), density, speed),
+                derived(lambda rho: 1 / rho, density),
+                derived(lambda rho, c: 1 / (rho * c * c), density, speed),
             )
         if polarization == "TM":
-            return Medium(b=_derived(lambda n: n * n, self.index))
-        return Medium(a=_derived(lambda n: 1 / (n * n), self.index))
+            return Medium(b=derived(lambda n: n * n, self.index))
+        return Medium(a=derived(lambda n: 1 / (n * n), self.index))
 
 
 def check_polarization(polarization: str | None, parts: tuple[Physics, ...]) -> None:

@@ -15,7 +15,7 @@ from scatres.operator.assemble import Discretisation
 from scatres.operator.derivative import Rates
 from scatres.problem.obstacles import Problem
 from scatres.problem.parameters import Family
-from scatres.problem.physics import Coefficient, Medium, Wall, _derived
+from scatres.problem.physics import Coefficient, Medium, Wall, derived
 
 # The data change by about this share over a step: its square and rounding over it are then both near 1e-10.
 CHANGE = 1e-5
@@ -95,7 +95,7 @@ def rates_of(discretisation: Discretisation, problem: Any, family: Family, value
     before, after, step = _straddle(domain, problem, family, value)
 
     def rate(old: Coefficient, new: Coefficient) -> Coefficient:
-        return 0j if old is new else _derived(lambda p, q: (q - p) / step, old, new)
+        return 0j if old is new else derived(lambda p, q: (q - p) / step, old, new)
 
     media = {
         t: Medium(rate(m.a, after.media[t].a), rate(m.b, after.media[t].b)) for t, m in before.media.items()
