@@ -12,8 +12,6 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-import basix
-import basix.ufl
 import numpy as np
 import ufl
 from dolfinx import fem
@@ -22,7 +20,7 @@ from mpi4py import MPI
 from numpy.typing import NDArray
 
 from scatres.files.blocks import Stream, deal
-from scatres.meshing.distribute import TaggedMesh, stay_partitioner
+from scatres.meshing.distribute import TaggedMesh, equispaced_element, stay_partitioner
 from scatres.operator.forms import lagrange_space
 from scatres.plots.cells import basis, coordinate_element, own_cells
 from scatres.problem.shapes import as_xy
@@ -32,10 +30,6 @@ from scatres.studies.materials import materials_of, remember_materials
 
 def mode_names(count: int) -> list[str]:
     return [f"mode_{i}" for i in range(count)]
-
-
-def equispaced_element(degree: int) -> Any:
-    return basix.ufl.element("P", "triangle", degree, basix.LagrangeVariant.equispaced, shape=(2,))
 
 
 def _vtk_lattice(degree: int) -> list[tuple[int, int]]:

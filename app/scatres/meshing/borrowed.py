@@ -10,7 +10,7 @@ import ufl
 from dolfinx import fem
 from scipy.spatial import KDTree
 
-from scatres.meshing.distribute import TaggedMesh, child_corners, stay_partitioner
+from scatres.meshing.distribute import TaggedMesh, child_corners, equispaced_element, stay_partitioner
 from scatres.meshing.given import on_circle
 from scatres.meshing.triangulation import INTERFACE, OUTER, SIDES, Indices
 from scatres.problem.distributed import labelled
@@ -24,10 +24,6 @@ def _lattice_of(element: Any) -> Indices:
     """The barycentric coordinates of an equispaced element's nodes, times its degree."""
     reference = np.rint(element.basix_element.points * element.degree).astype(int)
     return np.column_stack([element.degree - reference.sum(axis=1), reference])
-
-
-def equispaced_element(degree: int) -> Any:
-    return basix.ufl.element("P", "triangle", degree, basix.LagrangeVariant.equispaced, shape=(2,))
 
 
 def _bent(nodes: Points, element: Any, outer: np.ndarray, at: np.ndarray, radius: float) -> Points:

@@ -99,6 +99,11 @@ def child_corners(splits: int) -> Indices:
     return corners[np.lexsort((corners[:, :, 2].sum(axis=1), corners[:, :, 1].min(axis=1)))]
 
 
+def equispaced_element(degree: int) -> Any:
+    """The coordinate element whose nodes are the lattice points."""
+    return basix.ufl.element("P", "triangle", degree, basix.LagrangeVariant.equispaced, shape=(2,))
+
+
 def _reference_nodes(degree: int, variant: basix.LagrangeVariant) -> NDArray[np.float64]:
     """The barycentric coordinates of an element's nodes."""
     points = basix.ufl.element("P", "triangle", degree, variant).basix_element.points
