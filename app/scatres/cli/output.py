@@ -2,13 +2,12 @@
 
 import contextlib
 import ctypes
-import json
-import math
 import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from scatres.files.strict import strict_json
 from scatres.runtime.launcher import launched_rank, running_world
 
 STDOUT, STDERR = 1, 2
@@ -51,21 +50,8 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
         Console(width=UNLIMITED, markup=False, emoji=False, highlight=False).print(table)
 
 
-def _strict(value: Any) -> Any:
-    """Plain data that any JSON parser takes: [re, im] for a complex number, null for NaN and infinity."""
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, complex):
-        value = [value.real, value.imag]
-    if isinstance(value, dict):
-        return {key: _strict(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_strict(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
 def print_json(result: dict[str, Any]) -> None:
-    say(json.dumps(_strict(result), allow_nan=False))
+    say(strict_json(result))
 
 
 def _flush() -> None:

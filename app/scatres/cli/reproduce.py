@@ -1,6 +1,5 @@
 """scatres reproduce"""
 
-import json
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -8,6 +7,7 @@ import typer
 from scatres.cli import options, output
 from scatres.cli.tabular import status
 from scatres.cli.work import load_stack, working
+from scatres.files.strict import strict_json
 from scatres.solvers import solver_named
 
 if TYPE_CHECKING:
@@ -53,6 +53,6 @@ def reproduce(out: Out = "results", solver: options.Solver = None, as_json: opti
         *(f"Not met: {text}\n" for text in shortfalls),
     ]
     files[TABLES] = "\n".join([*parts, *(table.markdown() for table in tables)])
-    write_files(out, {**files, NUMBERS: json.dumps(numbers, allow_nan=False)})
+    write_files(out, {**files, NUMBERS: strict_json(numbers)})
     output.tell(f"saved in {out}")
     return status(tuple(shortfalls))

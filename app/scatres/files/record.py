@@ -12,6 +12,7 @@ from typing import Any
 
 from scatres.errors import InputError
 from scatres.files.saved_problem import describe_problem, restore_problem
+from scatres.files.strict import strict_json
 from scatres.files.text import read_text
 from scatres.problem.region import Region
 from scatres.problem.values import finite, pair, whole
@@ -35,8 +36,7 @@ def json_text(spectrum: Spectrum, digest: str) -> str:
         "versions": spectrum._versions or _versions(),
         "modes_sha256": digest,
     }
-    finite_only = json.loads(json.dumps(record), parse_constant=lambda _: None)
-    return json.dumps(finite_only, indent=1) + "\n"
+    return strict_json(record, indent=1) + "\n"
 
 
 def csv_text(spectrum: Spectrum) -> str:

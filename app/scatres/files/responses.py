@@ -2,11 +2,12 @@
 
 import csv
 import io
-import json
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+
+from scatres.files.strict import strict_json
 
 if TYPE_CHECKING:
     from scatres.studies.paths import Paths
@@ -47,7 +48,7 @@ def scattering_files(result: "Scattering", angles: Sequence[float]) -> Files:
     ]
     index = int(result.cross_section.argmax())
     contents = (
-        json.dumps(result.as_dict(angles)),
+        strict_json(result.as_dict(angles)),
         _table([*asked, "added"], sorted(rows, key=lambda row: row[0])),
         _table(("k", "angle", "re", "im"), far),
         png(lambda: plot_sweep(result)),
@@ -66,7 +67,7 @@ def paths_files(result: "Paths") -> Files:
         k, dk, q, error = (a[path, step].item() for a in (result.k, result.dk, result.q, result.error))
         rows.append((path + 1, result.values[step].item(), k.real, k.imag, dk.real, dk.imag, q, error))
     contents = (
-        json.dumps(result.as_dict()),
+        strict_json(result.as_dict()),
         _table(("path", "value", "re_k", "im_k", "re_dk", "im_dk", "q", "error"), rows),
         png(lambda: plot_paths(result)),
         png(lambda: plot_quality(result)),
