@@ -1,4 +1,4 @@
-"""A job from keyword arguments, for the studies that pass those of `solve` on."""
+"""What the studies that solve share: a job from keyword arguments, one fixed solve, and the warnings."""
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
@@ -35,6 +35,11 @@ def afresh(job: Job, label: str, solver: str) -> Job:
         progress=lambda stage: job.progress(f"{label}, {stage}"),
         seconds={**job.seconds, "solve": 0.0},
     )
+
+
+def fixed_discretisation(job: Job, degree: int) -> Discretisation:
+    domain = job.domain(degree)
+    return job.discretise(domain, job.fixed_level(domain, degree))
 
 
 def solved_on(job: Job, discretisation: Discretisation) -> Outcome:

@@ -1,19 +1,17 @@
 """Every resonance in a region."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from scatres.errors import AccuracyWarning
 from scatres.problem.meshed import MeshProblem
 from scatres.problem.obstacles import Problem
 from scatres.problem.settings import DEFAULT_TOL, MAX_DOFS, Settings
 from scatres.runtime.threads import one_thread
 from scatres.studies.adapt import Outcome, to_tolerance
-from scatres.studies.entries import entries
 from scatres.studies.job import Job
 from scatres.studies.levels import LOWEST_DEGREE
 from scatres.studies.report import spectrum_of
+from scatres.studies.request import fixed_discretisation, solved_on, warn_of
 from scatres.studies.spectrum import Spectrum
 
 
@@ -22,9 +20,7 @@ def run(job: Job) -> Outcome:
     degree = job.settings.degree
     if degree is None:
         return to_tolerance(job, job.domain(LOWEST_DEGREE + 1))
-    domain = job.domain(degree)
-    solution = job.solve(job.discretise(domain, job.fixed_level(domain, degree)))
-    return Outcome(solution, None, entries(solution.pairs, job.scaled, None))
+    return solved_on(job, fixed_discretisation(job, degree))
 
 
 def solve(
@@ -64,6 +60,5 @@ def solve(
     with one_thread():
         job = Job.checked(problem, region, settings, comm, progress)
         spectrum = spectrum_of(job, run(job))
-    for shortfall in spectrum.shortfalls:
-        warnings.warn(shortfall, AccuracyWarning, stacklevel=2)
+    warn_of(spectrum.shortfalls)
     return spectrum

@@ -17,6 +17,7 @@ from scatres.studies.job import Job
 from scatres.studies.matching import Match, Station, match, untangle
 from scatres.studies.mode import modes
 from scatres.studies.paths import Paths
+from scatres.studies.request import warn_of
 from scatres.studies.sensitivity import sensitivity
 from scatres.studies.solve import solve
 
@@ -158,6 +159,5 @@ def track(
         way += _joined(way[-1][1] if way else start, station_at(value), chosen, station_at)
         columns.append(len(way))
     result = _at(_paths(name, chosen, start, way), columns)
-    for shortfall in result.shortfalls:
-        warnings.warn(shortfall, AccuracyWarning, stacklevel=2)
+    warn_of(result.shortfalls)
     return result

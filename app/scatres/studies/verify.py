@@ -15,7 +15,7 @@ from scatres.solvers import solver_named
 from scatres.studies import display
 from scatres.studies.estimate import partners
 from scatres.studies.report import spectrum_of
-from scatres.studies.request import afresh, job_for, solved_on, warn_of
+from scatres.studies.request import afresh, fixed_discretisation, job_for, solved_on, warn_of
 from scatres.studies.solve import run
 from scatres.studies.spectrum import FORMAT, Spectrum
 
@@ -159,8 +159,7 @@ def verify(
         if (degree := job.settings.degree) is None:
             discretisation = run(job).solution.discretisation
         else:
-            domain = job.domain(degree)
-            discretisation = job.discretise(domain, job.fixed_level(domain, degree))
+            discretisation = fixed_discretisation(job, degree)
         spectra = {}
         for name in dict.fromkeys(solvers):
             own = afresh(job, name, name)
