@@ -161,7 +161,7 @@ def converge(
         domain, steps = _levels(job, vary, count, settings["degree"])
         for level in steps:
             label = f"{name} {getattr(level, name)}"
-            own = afresh(job, label, job.settings.solver)
+            own = afresh(job, f"level {len(dofs) + 1} of {count}", job.settings.solver)
             outcome = solved_on(own, own.discretise(domain, level))
             spectrum = spectrum_of(own, outcome)
             marks.append(Marks.of(outcome.solution))
