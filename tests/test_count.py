@@ -7,7 +7,7 @@ import pytest
 import separable
 from agreement import assert_right, assert_same
 
-from scatres import AccuracyWarning, Disk, Ellipse, Obstacle, Problem, Square, solve
+from scatres import AccuracyWarning, Disk, Ellipse, LShape, Obstacle, Problem, Square, solve
 from scatres.cli.app import run
 from scatres.solvers.reduced import search, solver
 
@@ -122,3 +122,10 @@ def test_regions_side_by_side_share_out_the_same_resonances():
     left, right = (solve(problem, region, tol=1e-5) for region in ((0, 2.1, -1, 0), (2.1, 4, -1, 0)))
     assert_right(whole, np.append(left.k, right.k), 1e-4, slack=1e-5)
     assert_same(left, solve(problem, (0, 2.1, -1, 0.5), tol=1e-6))
+
+
+@pytest.mark.parametrize(("degree", "refine", "doubtful"), [(1, 2, True), (2, 0, True), (4, 0, False)])
+def test_a_fixed_mesh_that_makes_false_values_says_so(degree, refine, doubtful):
+    spectrum = solve(Problem([Obstacle(LShape())]), degree=degree, refine=refine)
+    assert (len(spectrum) != 7) == doubtful
+    assert any("may be false" in note for note in spectrum.notes) == doubtful

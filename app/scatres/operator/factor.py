@@ -16,6 +16,13 @@ _MEMORY = {-5, -7, -13, -19}
 RETRIES = 4
 # Right-hand sides solved at once. MUMPS copies them several times over.
 COLUMNS = 32
+# Rows copied at once between our order and PETSc's: few enough to stay in the cache.
+STRIP = 512
+
+
+def _copy(target: Block, source: Block) -> None:
+    for first in range(0, len(target), STRIP):
+        target[first : first + STRIP] = source[first : first + STRIP]
 
 
 class Factorisation:
@@ -67,16 +74,16 @@ class Factorisation:
     def solve(self, block: Block) -> Block:
         """A⁻¹ X."""
         result = np.empty(block.shape, complex)
-        rows = self.matrix.sizes[0]
         for first in range(0, block.shape[1], COLUMNS):
-            part = block[:, first : first + COLUMNS]
-            sizes = (rows, (PETSc.DECIDE, part.shape[1]))
-            given, solved = (PETSc.Mat().createDense(sizes, comm=self.matrix.comm).setUp() for _ in range(2))
-            given.getDenseArray()[:] = part
+            part = slice(first, first + COLUMNS)
+            arrays = np.empty((2, *block[:, part].T.shape), complex)
+            _copy(arrays[0].T, block[:, part])
+            sizes = (self.matrix.sizes[0], (PETSc.DECIDE, arrays.shape[1]))
+            given, solved = (PETSc.Mat().createDense(sizes, array=a.T, comm=self.matrix.comm) for a in arrays)
             given.assemble()
             solved.assemble()
             self.ksp.matSolve(given, solved)
-            result[:, first : first + COLUMNS] = solved.getDenseArray()
+            _copy(result[:, part], arrays[1].T)
             given.destroy()
             solved.destroy()
         return result

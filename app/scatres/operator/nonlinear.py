@@ -45,10 +45,10 @@ class Operator:
         """B(k) X or B'(k) X from the images of X. `k` is one number, or one for each column."""
         symbols = self.dtn.symbols(np.atleast_1d(k))
         sigma = symbols.derivative if derivative else symbols.sigma
-        result = np.zeros(images.products[0].shape, complex)
-        for factor, product in zip(self.pencil.factors(k, derivative), images.products, strict=True):
-            if np.any(factor):
-                result += factor * product
+        factors = self.pencil.factors(k, derivative)
+        result = factors[0] * images.products[0]
+        for factor, product in zip(factors[1:], images.products[1:], strict=True):
+            result += factor * product
         result[self.rim] -= real_product(self.u, sigma.T * images.moments)
         return result
 

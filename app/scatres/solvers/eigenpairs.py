@@ -20,6 +20,8 @@ Progress = Callable[[str], None]
 ACCURACY = 2e-11
 # Values this close, relatively, have vectors that rounding may mix, so they are treated together.
 CLOSE = 1e-6
+# Values that take a Rayleigh step together. Its cost grows with the square of their number.
+BATCH = 24
 # Below this |Im k| / |k| the power balance gives Im k to more digits than k itself has.
 NEARLY_REAL = 1e-8
 
@@ -113,11 +115,7 @@ def _balanced(operator: Operator, k: Complex, vectors: Block, images: Images) ->
     return balanced
 
 
-def rayleigh(operator: Operator, k: Complex, vectors: Block) -> tuple[Complex, Block, Block]:
-    """Approximate eigenpairs after a Rayleigh step in the full B(k), with uᵀB'(k)u = 1, and B(k)u.
-
-    A mode is its own left eigenvector, so the step squares the vector's error.
-    """
+def _rayleigh(operator: Operator, k: Complex, vectors: Block) -> tuple[Complex, Block, Block]:
     vectors, k = np.ascontiguousarray(vectors, complex), np.array(k, complex)
     products, moments = operator.images(vectors)
     grams = total(operator.comm, [vectors.T @ product for product in products])
@@ -139,6 +137,21 @@ def rayleigh(operator: Operator, k: Complex, vectors: Block) -> tuple[Complex, B
     vectors, images = vectors @ mix, Images([products.pop(0) @ mix for _ in grams], moments @ mix)
     k = _balanced(operator, k, vectors, images)
     return k, vectors, operator.combine(k, images)
+
+
+def rayleigh(operator: Operator, k: Complex, vectors: Block) -> tuple[Complex, Block, Block]:
+    """Approximate eigenpairs after a Rayleigh step in the full B(k), with uᵀB'(k)u = 1, and B(k)u.
+
+    A mode is its own left eigenvector, so the step squares the vector's error.
+    """
+    if len(k) <= BATCH:
+        return _rayleigh(operator, k, vectors)
+    groups = clusters(k, CLOSE / 2 * np.abs(k))
+    new, modes, residuals = (np.empty(shape, complex) for shape in (k.shape, vectors.shape, vectors.shape))
+    for first in range(0, len(groups), BATCH // 2):
+        at = np.concatenate(groups[first : first + BATCH // 2])
+        new[at], modes[:, at], residuals[:, at] = _rayleigh(operator, k[at], vectors.take(at, axis=1))
+    return new, modes, residuals
 
 
 def norms(operator: Operator, block: Block) -> NDArray[np.float64]:

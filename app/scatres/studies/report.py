@@ -5,8 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from scatres.meshing.sizes import PHASE_PER_CELL
+from scatres.meshing.sizes import cell_size
+from scatres.operator import resolution
 from scatres.operator.dtn import modes_needed
+from scatres.problem.meshed import MeshProblem
 from scatres.problem.region import NOTCH
 from scatres.runtime.parallel import on_root, total
 from scatres.solvers.eigenpairs import orthonormaliser
@@ -17,6 +19,12 @@ from scatres.studies.spectrum import Resonance, Spectrum
 
 # With fewer DtN modes than leave this share of a wave's energy out, whole resonances go missing.
 LOST_ENERGY = 0.05
+# A mode that shows a larger relative error than this may be a reflection of the mesh's, and no resonance.
+ROUGH = 0.02
+# Radians of phase across a cell, for each degree, past which waves are reflected by the mesh.
+PHASE_PER_DEGREE = 0.9
+# The paper's shapes get false values from about twice this measure of the mesh's reflections on.
+LOUDEST_ECHO = 30.0
 
 
 def _resonances(job: Job, outcome: Outcome) -> tuple[Resonance, ...]:
@@ -64,11 +72,20 @@ def _remarks(job: Job, outcome: Outcome) -> tuple[list[str], list[str]]:
         remarks.append(
             f"{level.modes} DtN modes may miss resonances or add false ones here; use {enough} or more"
         )
-    if outcome.estimate is None and job.settings.mesh_size is not None:
-        phase = job.region.reach * domain.index * job.settings.mesh_size / 2**level.refine
-        if phase > PHASE_PER_CELL / 3 * level.degree:
+    if outcome.estimate is None and not isinstance(job.problem, MeshProblem):
+        size = cell_size(job.scaled, domain.index, job.settings, domain.frame) / 2**level.refine
+        # What the mesh reflects of a wave, and how much the region's depth amplifies that.
+        phase = job.scaled.reach * domain.index * size / level.degree
+        echo = 2 * level.degree * np.log(phase / 2) - 2 * job.scaled.im0 * domain.radius
+        if phase > PHASE_PER_DEGREE or echo > np.log(LOUDEST_ECHO):
             notes.append(
-                "the mesh is too coarse for the largest |k| of the region; values there may be false"
+                "the mesh is coarse for the region's largest |k| and depth; values there may be false"
+            )
+    if outcome.estimate is None and outcome.entries and level.degree > 1:
+        rough = resolution.unresolved(discretisation, pairs.vectors) > ROUGH * np.abs(pairs.k)
+        if count := sum(int(rough[entry.members].sum()) for entry in outcome.entries):
+            notes.append(
+                f"this mesh does not resolve the modes of {count} values, which may be false; refine it"
             )
     for entry in outcome.entries:
         at = f"k = {entry.k / domain.frame.size:.6g}"
@@ -92,7 +109,7 @@ def spectrum_of(job: Job, outcome: Outcome) -> Spectrum:
         "degree": level.degree,
         "mesh_size": job.settings.mesh_size,
         "refine": level.refine,
-        "radius": discretisation.domain.radius * frame.size,
+        "radius": job.settings.radius or discretisation.domain.radius * frame.size,
         "center": [frame.center.real, frame.center.imag],
         "modes": level.modes,
         "excluded_radius": 2**0.5 * NOTCH / frame.size,

@@ -11,6 +11,8 @@ from scatres.runtime.parallel import on_root, total
 DEPENDENT = 1e-6
 # Directions scaled up by more than the inverse of this are orthogonalised a second time.
 AGAIN = 1e-4
+# Rows that are transformed in place at once: they stay in the cache, and no second block is allocated.
+STRIP = 2048
 
 
 class Basis:
@@ -65,7 +67,10 @@ class Basis:
         squares, directions = on_root(comm, lambda: np.linalg.eigh(gram / np.outer(lengths, lengths)))
         kept = squares > DEPENDENT**2
         mix = directions[:, kept] / np.sqrt(squares[kept]) / lengths[:, None]
-        return block @ mix, float(np.sqrt(squares[kept].min(initial=1)))
+        if kept.all():
+            for strip in np.array_split(block, len(block) // STRIP + 1):
+                strip[:] = strip @ mix
+        return block if kept.all() else block @ mix, float(np.sqrt(squares[kept].min(initial=1)))
 
     def extend(self, vectors: Block) -> int:
         """Add the real and imaginary parts of `vectors`, which are overwritten. Returns how many were new."""

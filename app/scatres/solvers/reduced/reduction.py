@@ -24,8 +24,8 @@ STATIC = 0.25
 SAMPLES = 6
 # The narrowest block of errors that is sketched; the odds that all hide an error are 1e-8.
 NARROWEST = 6
-# Rounds converge in ten or so; after this many, rounding has stopped them.
-MOST_ROUNDS = 60
+# Rounds converge in ten or so. Rounding has stopped them after this many, or this many that gain nothing.
+MOST_ROUNDS, PATIENCE = 60, 4
 
 
 def shift_for(box: Region) -> complex:
@@ -139,7 +139,8 @@ class Reduction:
         if not len(self.basis):
             self.start()
         width = max(NARROWEST, len(self.weights) // 4)
-        for _ in range(MOST_ROUNDS):
+        history = [np.inf] * PATIENCE
+        while True:
             residuals = self._residuals(width)
             corrections = self.factors.solve(residuals)
             gram = total(comm, residuals.conj().T @ corrections)
@@ -148,10 +149,12 @@ class Reduction:
             # A narrow block is cheap to keep, and shortens the refinement that follows.
             if errors[0] < trusted and width > 3 * NARROWEST:
                 return True
-            if not self.extend(corrections) or errors[0] < trusted:
+            history.append(errors.sum())
+            # Errors may rise while the basis lacks modes of the box; small ones stall only by rounding.
+            stalled = 1 > history[-1] > history[-1 - PATIENCE] / 2 or len(history) > MOST_ROUNDS
+            if not self.extend(corrections) or errors[0] < trusted or stalled:
                 return bool(errors[0] < 1)
             # Each round divides the errors by a hundred or so, so small ones need only be checked.
             large = int(np.sum(errors > trusted / 4))
-            widest = min(2 * width, max(len(self.weights) // 2, len(self.basis) // 8, width))
+            widest = min(2 * width, max(len(self.weights) // 2, len(self.basis) // 5, width))
             width = max(NARROWEST, len(self.weights) // 7, widest if large == width else large)
-        return False

@@ -13,15 +13,20 @@ from scatres.solvers.reduced import search
 from scatres.solvers.reduced.count import take_count
 from scatres.solvers.reduced.ghosts import without_ghosts
 from scatres.solvers.reduced.newton import Root, polish
-from scatres.solvers.reduced.reduction import Reduction
+from scatres.solvers.reduced.reduction import TRUSTED, Reduction
 
 # Im k is refined to this relative accuracy too, for Q, but no further than rounding in a residual allows.
-Q_ACCURACY, FINEST = 1e-6, 1e-22
+Q_ACCURACY, FINEST = 1e-5, 1e-20
 # Each round gains a digit or two.
 MOST_ROUNDS = 25
 # By itself, a correction gains up to this factor, and a tenth of what it gains through the basis. Where that
 # is enough, the basis need not grow for the last one.
 PLAIN_GAIN = 200.0
+# With more roots than this, it is cheaper to improve the model all over the box than at each root. A root's
+# error is then about this share of the model's.
+MANY, ROOT_SHARE = 40, 1e-5
+# Rounding may keep the model from a smaller error than this.
+FINEST_MODEL = 1e-11
 # Rounds of searching harder and counting more strictly, before a mismatch is reported.
 ATTEMPTS = 3
 # Values this close may be one multiple eigenvalue to the probes.
@@ -41,8 +46,15 @@ def _measured(reduction: Reduction, task: Task, k: Complex, vectors: Block) -> t
     ), corrections
 
 
-def _excess(pairs: Eigenpairs, task: Task) -> NDArray[np.float64]:
-    return pairs.errors / np.clip(Q_ACCURACY * np.abs(pairs.k.imag / pairs.k), FINEST, task.accuracy)
+def _allowed(k: Complex, task: Task) -> NDArray[np.float64]:
+    return np.clip(Q_ACCURACY * np.abs(k.imag / k), FINEST, task.accuracy)
+
+
+def _trust(k: Complex | None, task: Task) -> float:
+    """The error to which the whole model is best brought, if its roots are about `k`."""
+    if k is None or len(k) <= MANY:
+        return TRUSTED
+    return float(np.clip(_allowed(k, task).min() / ROOT_SHARE, FINEST_MODEL, TRUSTED))
 
 
 def _refined(reduction: Reduction, roots: list[Root], task: Task) -> tuple[list[Root], Eigenpairs]:
@@ -55,13 +67,13 @@ def _refined(reduction: Reduction, roots: list[Root], task: Task) -> tuple[list[
         coordinates = np.array([root.coordinates for root in roots]).reshape(len(roots), len(reduction.basis))
         k = np.array([root.k for root in roots], complex)
         pairs, corrections = _measured(reduction, task, k, reduction.basis.lift(coordinates.T))
-        excess = _excess(pairs, task)
+        excess = pairs.errors / _allowed(pairs.k, task)
         worst.append(excess.max(initial=0))
         if worst[-1] <= 1 or worst[-1] > worst[-4] / 2 or len(worst) > MOST_ROUNDS:
             return roots, pairs
         if worst[-1] < min(PLAIN_GAIN, worst[-2] / worst[-1] / 10):
             stepped, _ = _measured(reduction, task, pairs.k, pairs.vectors - corrections)
-            if _excess(stepped, task).max() <= 1:
+            if (stepped.errors <= _allowed(stepped.k, task)).all():
                 return roots, stepped
         if not reduction.extend(corrections[:, excess > 0.1]):
             return roots, pairs
@@ -83,12 +95,9 @@ def _sweep(reduction: Reduction, box: Region, known: list[Root]) -> list[Root]:
 def _first_search(reduction: Reduction, task: Task) -> tuple[bool, list[Root]]:
     """Whether the model settled, and its roots. No cluster of them is as large as the number of probes."""
     while True:
-        settled = reduction.settle()
-        roots = (
-            _sweep(reduction, task.box, [])
-            if task.guesses is None
-            else polish(reduction.model, task.guesses, [])
-        )
+        settled = reduction.settle(_trust(task.guesses, task))
+        guesses = task.guesses
+        roots = _sweep(reduction, task.box, []) if guesses is None else polish(reduction.model, guesses, [])
         k = np.array([root.k for root in roots], complex)
         alike = max(map(len, clusters(k, ALIKE / 2 * np.ones(len(k)))), default=0)
         if alike < reduction.probes.shape[1]:
@@ -99,6 +108,10 @@ def _first_search(reduction: Reduction, task: Task) -> tuple[bool, list[Root]]:
 def solve_in(reduction: Reduction, task: Task, counted: bool = True) -> Eigenpairs:
     """The eigenpairs, from a reduction that may serve other work too."""
     settled, roots = _first_search(reduction, task)
+    if len(roots) > MANY and task.guesses is None:
+        k = np.array([root.k for root in roots])
+        reduction.settle(_trust(k, task))
+        roots = polish(reduction.model, k, [])
     for attempt in range(ATTEMPTS):
         task.progress(f"refining {len(roots)} values")
         roots, pairs = _refined(reduction, roots, task)
