@@ -44,6 +44,8 @@ NARROWEST = 0.02
 LOWEST = 10 * NOTCH
 # The reduced model's share of the tolerance. Its bound is on all k together, and so has a wide margin.
 MODEL_SHARE = 1 / 3
+# The first level only serves to measure the second, so this share holds for its average k.
+FIRST_SHARE = 1 / 3
 # The accuracy of the solutions of a fixed discretisation.
 DISCRETE_ACCURACY = 1e-10
 # A sweep holds a reduced solution for each k: 1 GB for this many.
@@ -122,6 +124,9 @@ def _stage(request: _Request, domain: Domain, level: Level, before: _Stage | Non
         np.errstate(all="ignore"),
         Reduction(discretisation.operator, job.box) as reduction,
     ):
+        # The sweep comes first: its basis leaves the resonances little to add.
+        share = MODEL_SHARE if fixed or before else FIRST_SHARE * np.sqrt(len(request.k))
+        response = respond(discretisation, reduction, load, request.k, share * tol)
         if request.with_poles:
             earlier = Snapshot.of(before.poles.solution) if before and before.poles else None
             task, last = (
@@ -135,7 +140,6 @@ def _stage(request: _Request, domain: Domain, level: Level, before: _Stage | Non
             poles = Outcome(solution, errors, entries(pairs, job.scaled, errors))
             if last:
                 added = peaks.samples(request.k, np.array([entry.k for entry in poles.entries], complex))
-        response = respond(discretisation, reduction, load, request.k, MODEL_SHARE * tol)
         across = respond(discretisation, reduction, load, added, tol) if len(added) else response.at(added)
         no_points = request.points[:0]
         return _Stage(
