@@ -15,7 +15,7 @@ from scatres.runtime.threads import one_thread
 from scatres.solvers.sharpen import sharpened
 from scatres.studies.adapt import Q_TOL
 from scatres.studies.arrays import NOTHING, places, radians
-from scatres.studies.modes import as_functions
+from scatres.studies.functions import as_functions
 from scatres.studies.spectrum import Spectrum
 
 if TYPE_CHECKING:

@@ -13,8 +13,8 @@ from scatres.problem.region import NOTCH
 from scatres.runtime.parallel import on_root, total
 from scatres.solvers.eigenpairs import orthonormaliser
 from scatres.studies.adapt import Q_TOL, Outcome
+from scatres.studies.functions import as_functions, users_space
 from scatres.studies.job import Job
-from scatres.studies.modes import as_functions, users_space
 from scatres.studies.spectrum import Resonance, Spectrum
 
 # With fewer DtN modes than leave this share of a wave's energy out, whole resonances go missing.

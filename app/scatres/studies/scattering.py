@@ -16,8 +16,8 @@ from scatres.problem.sources import PlaneWave, PointSource, Source
 from scatres.problem.values import whole
 from scatres.studies import tables
 from scatres.studies.arrays import places, radians
+from scatres.studies.functions import as_functions, users_space
 from scatres.studies.materials import remember_materials
-from scatres.studies.modes import as_functions, users_space
 from scatres.studies.response import Response
 from scatres.studies.spectrum import FORMAT, Spectrum
 

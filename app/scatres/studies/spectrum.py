@@ -92,7 +92,7 @@ class Spectrum:
     def __post_init__(self) -> None:
         if (solved := self._discretisation) is None:
             return
-        from scatres.studies.modes import users_space
+        from scatres.studies.functions import users_space
 
         space = self[0].mode.function_space if self else users_space(solved.space, solved.domain.frame)
         remember_materials(space.mesh, solved.tagged.materials)
