@@ -43,8 +43,8 @@ def entries(pairs: Eigenpairs, region: Region, estimate: Estimate | None) -> lis
             off = np.abs(k[members].imag - mean.imag) / max(abs(mean.imag), 1e-300)
             q_error = float((q_errors[members] + off).max())
             reach = min(error, WIDEST_JOIN) * abs(mean)
-            # Im k may be known far better than k: a high-Q value is not on the edge Im k = 0.
-            depth = min(reach, (q_error + error) * abs(mean.imag)) if abs(mean.imag) < reach else reach
+            # Im k may be known far better than k, and its sign always is: no value is on the edge Im k = 0.
+            depth = min(q_error + error, 0.99) * abs(mean.imag) if abs(mean.imag) < reach else reach
             outside = (
                 (max(region.re0 - mean.real, mean.real - region.re1), reach),
                 (max(region.im0 - mean.imag, mean.imag - region.im1), depth),
