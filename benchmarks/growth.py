@@ -9,7 +9,8 @@ from tests import separable
 from benchmarks import runs
 from benchmarks.runs import Result
 
-REPEATS = 3
+# Runs are repeated unless they take more than LONG seconds.
+REPEATS, LONG = 3, 12.0
 TOL = 1e-6
 FREQUENCIES = (10, 20, 40, 70, 100)
 # The upper ends of regions for a disk of index 2, with about 25 to 250 resonances.
@@ -18,8 +19,9 @@ POINTS = (200, 2000)
 
 
 def _row(run: Callable[[], Result]) -> Result:
-    """The first run compiles the forms, and is left out."""
-    results = [run() for _ in range(1 + REPEATS)][1:]
+    results = [run()]
+    if results[0]["seconds"]["total"] < LONG:
+        results += [run() for _ in range(REPEATS - 1)]
     first = results[0]
     return {
         "seconds": runs.median(results, "total"),
@@ -51,6 +53,8 @@ def _airfoil(points: int) -> Result:
 
 def measure() -> Result:
     hard, filled = runs.one("disk"), runs.one("disk", index=2) | {"polarization": "TM"}
+    for degree in range(5, 11):  # compiles the forms
+        runs.solved(hard, region=(0, 1, -1, 0), degree=degree)
     return {
         "hard disk, by ka": {
             ka: _disk(hard, separable.wall(), (ka - 2, ka + 2, -4, 0), range(ka - 3, ka + 12))
