@@ -159,9 +159,9 @@ def converge(
     with one_thread():
         job = job_for(problem, region, comm, progress, settings)
         domain, steps = _levels(job, vary, count, settings["degree"])
-        for level in steps:
+        for number, level in enumerate(steps, 1):
             label = f"{name} {getattr(level, name)}"
-            own = afresh(job, f"level {len(dofs) + 1} of {count}", job.settings.solver)
+            own = afresh(job, f"level {number} of {count}", job.settings.solver)
             outcome = solved_on(own, own.discretise(domain, level))
             spectrum = spectrum_of(own, outcome)
             marks.append(Marks.of(outcome.solution))
