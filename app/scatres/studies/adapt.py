@@ -129,5 +129,5 @@ def to_tolerance(job: Job, domain: Domain) -> Outcome:
                 return Outcome(solution, errors, found, (f"{miss}: {cause}",))
         truncation = (current.truncation / np.abs(current.k))[inside].max(initial=0)
         cut /= np.clip(truncation / (TRUNCATION_SHARE * tol), LEAST_TIGHTENING, 1 / LOOSEST_CUT)
-        previous, step, trusted = current, following, foreseen < GOOD_GUESS
+        previous, step, trusted = current, following, bool(foreseen < GOOD_GUESS)
         del solution

@@ -23,10 +23,6 @@ def first_step(tol: float) -> int:
     return max(0, math.ceil(math.log(FIRST_ERROR / max(tol, 1e-10), GAIN)))
 
 
-def degree_at(step: int) -> int:
-    return _degree_and_halvings(step)[0]
-
-
 def _degree_and_halvings(step: int) -> tuple[int, int]:
     halvings = max(0, math.ceil((LOWEST_DEGREE + step - MAX_DEGREE) / (DEGREES_PER_HALVING + 1)))
     return LOWEST_DEGREE + step - halvings * (DEGREES_PER_HALVING + 1), halvings

@@ -1,7 +1,6 @@
 """The field that a source makes, at one wavenumber or along a sweep."""
 
 import time
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import jv
 
-from scatres.errors import AccuracyWarning, InputError
+from scatres.errors import InputError
 from scatres.meshing.domain import Domain, Level
 from scatres.meshing.focus import focused
 from scatres.operator.loads import in_frame, load_of, located
@@ -31,6 +30,7 @@ from scatres.studies.entries import entries
 from scatres.studies.estimate import GEOMETRY_SENSITIVITY, SAFETY, Snapshot, estimate
 from scatres.studies.job import Job, Solution
 from scatres.studies.report import spectrum_of
+from scatres.studies.request import warn_of
 from scatres.studies.response import Response, changes, respond
 from scatres.studies.scattering import CrossSections, Scattering
 
@@ -292,6 +292,5 @@ def scatter(
         sweep = bool(resonances and np.ptp(wavenumbers))
         request = _Request(job, source, wavenumbers * frame.size, in_frame(frame, spots), sweep)
         result = _result(request, wavenumbers, spots)
-    for shortfall in result.shortfalls:
-        warnings.warn(shortfall, AccuracyWarning, stacklevel=2)
+    warn_of(result.shortfalls)
     return result

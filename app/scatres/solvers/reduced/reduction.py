@@ -92,7 +92,7 @@ class Reduction:
         """The first block. Columns of U whose waves hardly depend on k ride in pairs in a complex solve."""
         u = self.operator.u * self.weights
         alone = np.abs(self.operator.dtn.symbols(self.shift).sigma / self.weights**2 + 1) > STATIC
-        paired = np.pad(u[:, ~alone], ((0, 0), (0, np.count_nonzero(~alone) % 2)))
+        paired = np.pad(u[:, ~alone], ((0, 0), (0, int(np.count_nonzero(~alone)) % 2)))
         u = np.hstack([u[:, alone], np.ascontiguousarray(paired).view(complex)])
         sources = np.zeros((self.operator.pencil.rows, u.shape[1] + PROBES // 2), complex)
         sources[self.operator.rim, : u.shape[1]] = u
