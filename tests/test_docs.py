@@ -4,6 +4,7 @@ import re
 import shlex
 import subprocess
 import sys
+from math import cos, pi, sin
 from pathlib import Path
 
 import pytest
@@ -12,9 +13,10 @@ import scatres
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TEARDROP = [(cos(t / 2) ** 2, 0.1 * sin(t) * sin(t / 2)) for t in (i * pi / 12 for i in range(24))]
 # The files that the examples leave to the reader.
 READERS_FILES = {
-    "airfoil.dat": "a thin wedge\n1 0\n0.5 0.06\n0.1 0.05\n0 0\n0.1 -0.03\n0.5 -0.03\n",
+    "airfoil.dat": "a teardrop\n" + "".join(f"{x:.5f} {y:.5f}\n" for x, y in TEARDROP),
     "outline.csv": "x,y\n0,0\n1,0\n0.3,0.8\n",
     "case.toml": 'region = [0, 2, -1, 0]\n[[obstacle]]\nshape = "disk"\n',
 }
