@@ -64,6 +64,8 @@ def draw(figures: Result, path: Path) -> None:
         for name, point in points.items():
             ax.annotate(prefix + name, point, (6, 3), textcoords="offset points", fontsize=8)
     ax.set(xlabel="seconds on one core", ylabel="worst relative error", title="The square's eight resonances")
+    ax.set_xticks([0.5, 1, 2, 5], ["0.5", "1", "2", "5"])
+    ax.tick_params(axis="x", which="minor", labelbottom=False)
     ax.margins(x=0.15)
     ax.grid(which="both", alpha=0.2)
     ax.legend()

@@ -6,8 +6,8 @@ from benchmarks import runs
 from benchmarks.runs import PAPER, SQUARE, Result
 
 # Refinements, and how often each is run.
-REPEATS = {5: 3, 6: 3, 7: 1}
-# The error of the unrefined mesh, which the corners let fall at the order 4/3.
+REPEATS = {5: 3, 6: 1, 7: 1}
+# The corners let the error fall at the order 4/3, as if from this on the unrefined mesh.
 FIRST_ERROR = 2.5e-2
 RANKS_AGREE = 1e-10
 
@@ -18,7 +18,7 @@ def _run(refine: int, ranks: int) -> Result:
 
 
 def measure() -> Result:
-    _run(0, 1)  # compiles the forms
+    runs.solved(runs.one("square"), **PAPER)  # compiles the forms
     figures = {}
     for refine, repeats in REPEATS.items():
         by_ranks = runs.interleaved({ranks: partial(_run, refine, ranks) for ranks in (1, 2)}, repeats)

@@ -14,8 +14,10 @@ _WORKSPACE = {-8, -9, -11, -12, -14, -15, -17, -20}
 _MEMORY = {-5, -7, -13, -19}
 # The workspace margin, ICNTL(14), grows fourfold at each retry: to 50 times the estimate at most.
 RETRIES = 4
+# From this many unknowns, ranks order the matrix together; else rank 0 would gather its whole graph.
+ORDERED_IN_PARALLEL = 100_000
 # Right-hand sides solved at once. MUMPS copies them several times over.
-COLUMNS = 32
+COLUMNS = 16
 # Rows copied at once between our order and PETSc's: few enough to stay in the cache.
 STRIP = 512
 
@@ -36,6 +38,16 @@ class Factorisation:
         self.ksp.pc.setType("cholesky")
         self.ksp.pc.setFactorSolverType("mumps")
         self.ksp.setFromOptions()
+        large = matrix.comm.size > 1 and matrix.size[0] >= ORDERED_IN_PARALLEL
+        if (
+            large
+            and self.ksp.pc.getFactorSolverType() == "mumps"
+            and PETSc.Sys.hasExternalPackage("ptscotch")
+        ):
+            self.ksp.pc.setFactorSetUpSolverType()
+            self.ksp.pc.getFactorMatrix().setMumpsIcntl(28, 2)
+        # The columns that MUMPS is given and those that it returns, kept so that their pages are mapped once.
+        self._work = np.empty((2, COLUMNS, matrix.sizes[0][0]), complex)
         self.refactor()
 
     def refactor(self) -> None:
@@ -76,7 +88,7 @@ class Factorisation:
         result = np.empty(block.shape, complex)
         for first in range(0, block.shape[1], COLUMNS):
             part = slice(first, first + COLUMNS)
-            arrays = np.empty((2, *block[:, part].T.shape), complex)
+            arrays = self._work[:, : block[:, part].shape[1]]
             _copy(arrays[0].T, block[:, part])
             sizes = (self.matrix.sizes[0], (PETSc.DECIDE, arrays.shape[1]))
             given, solved = (PETSc.Mat().createDense(sizes, array=a.T, comm=self.matrix.comm) for a in arrays)
@@ -96,3 +108,4 @@ class Factorisation:
         if kind is None:
             self.ksp.destroy()
             self.matrix.destroy()
+            del self._work
