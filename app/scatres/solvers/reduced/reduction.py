@@ -155,6 +155,6 @@ class Reduction:
             if not self.extend(corrections) or errors[0] < trusted or stalled:
                 return bool(errors[0] < 1)
             # Each round divides the errors by a hundred or so, so small ones need only be checked.
-            large = int(np.sum(errors > trusted / 4))
+            large = int(np.sum(errors > trusted))
             widest = min(2 * width, max(len(self.weights) // 2, len(self.basis) // 5, width))
             width = max(NARROWEST, len(self.weights) // 7, widest if large == width else large)
