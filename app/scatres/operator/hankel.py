@@ -12,6 +12,20 @@ Complex = NDArray[Any]
 # Below the real axis the upward recurrence loses exp(2 |Im z|) until the order passes the last one
 # with a zero near z, at 1.51 |z|. Orders up to there come from AMOS, one by one.
 STABLE_ORDER = 1.6
+# From this many arguments, NumPy runs the recurrence for all at once faster than Python does for each.
+TOGETHER = 24
+
+
+def _recur(ratios: Complex, z: Complex, known: NDArray[np.int64]) -> None:
+    """Fill in each row of `ratios` past its first `known` orders."""
+    count = ratios.shape[1]
+    if len(z) < TOGETHER:
+        for row, argument, first in zip(ratios, z.tolist(), known.tolist(), strict=True):
+            ratio = complex(row[first - 1])
+            row[first:] = [ratio := 1 / (2 * m / argument - ratio) for m in range(first - 1, count - 1)]
+        return
+    for n in range(known.min(), count):
+        np.divide(1, 2 * (n - 1) / z - ratios[:, n - 1], out=ratios[:, n], where=known <= n)
 
 
 def hankel_ratios(z: ArrayLike, highest: int) -> tuple[Complex, Complex]:
@@ -28,11 +42,8 @@ def hankel_ratios(z: ArrayLike, highest: int) -> tuple[Complex, Complex]:
     ratios = np.concatenate(
         [-scaled[..., 1:2] / scaled[..., :1], scaled[..., :-1] / scaled[..., 1:]], axis=-1
     )
-    for row, argument, known in zip(
-        ratios.reshape(-1, len(orders)), z.ravel().tolist(), direct.sum(axis=-1).ravel().tolist(), strict=True
-    ):
-        ratio = complex(row[known - 1])
-        row[known:] = [ratio := 1 / (2 * m / argument - ratio) for m in range(known - 1, len(orders) - 1)]
-    steps = -np.log(ratios)
+    _recur(ratios.reshape(-1, len(orders)), z.ravel(), direct.sum(axis=-1).ravel())
+    # The complex logarithm takes ten times as long as its two parts.
+    steps = -np.log(np.abs(ratios)) - 1j * np.angle(ratios)
     steps[..., :1] = np.log(scaled[..., :1]) + 1j * z
     return ratios[..., : highest + 1], np.cumsum(steps, axis=-1)[..., : highest + 1]

@@ -61,7 +61,7 @@ class _Incoming:
     def values(self, k: Real) -> Block:
         """∂u/∂r - σu of that wave, by the Wronskian of J_n and H_n."""
         radius = self.dtn.radius
-        jumps = -2j / (np.pi * radius) * np.exp(-waves.log_hankel(self.dtn, k * radius)).T
+        jumps = -2j / (np.pi * radius) * waves.over_hankel(self.dtn, k * radius).T
         return real_product(self.operator.u, self._coefficients(k) * jumps)
 
     def incoming(self, k: Real) -> Complex:

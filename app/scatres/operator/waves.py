@@ -24,6 +24,11 @@ def log_hankel(dtn: CircularDtN, z: ArrayLike) -> Complex:
     return hankel_ratios(z, dtn.modes)[1][..., dtn.orders]
 
 
+def over_hankel(dtn: CircularDtN, z: ArrayLike) -> Complex:
+    """1 / H_n(z) likewise."""
+    return np.exp(-hankel_ratios(z, dtn.modes)[1])[..., dtn.orders]
+
+
 def powers_of_i(dtn: CircularDtN) -> Complex:
     return np.array([1, 1j, -1, -1j])[dtn.orders % 4]
 
@@ -38,7 +43,7 @@ def radiated(dtn: CircularDtN, k: ArrayLike, traces: Complex) -> Complex:
     """The amplitudes A_n of the far field u_∞ = Σ A_n e_n(θ), where u ~ exp(ikr) u_∞(θ) / √r."""
     z = np.asarray(k, complex)
     spreading = np.sqrt(2 / np.pi) / np.sqrt(z)[..., None] * np.exp(-0.25j * np.pi)
-    return spreading * traces * np.exp(-log_hankel(dtn, z * dtn.radius)) / powers_of_i(dtn)
+    return spreading * traces * over_hankel(dtn, z * dtn.radius) * powers_of_i(dtn).conj()
 
 
 def delay(k: ArrayLike, point: ArrayLike, angles: ArrayLike) -> Complex:

@@ -4,6 +4,7 @@ import copy
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,21 +20,22 @@ from scatres.solvers.reduced.reduction import Reduction
 from scatres.solvers.snapshots import from_snapshots
 
 Real = NDArray[np.float64]
+Indices = NDArray[np.int64]
 # From k and the coordinates y of the solutions, to the sizes against which their errors count.
 Scale = Callable[[Real, Complex], Real]
 
-# The wavenumbers that steer the basis in one round. All the others are checked once these are met.
-STEERING = 8
-# Random sums of the residuals at all wavenumbers. Six understate an error threefold with odds of 1e-4.
-SUMS = 6
-# Each round gains a digit or so; when three gain less than a factor of 2, rounding has stopped them.
-MOST_ROUNDS, PATIENCE = 60, 3
-# Snapshots aim this far below the accuracy: they measure against the load, not the scattered wave.
-SNAPSHOT_SHARE = 1e-3
 # Up to this many k, a lossy model is factored at each; for more, it is diagonalised once.
 MOST_FACTORED = 100
 # Wavenumbers whose loads are held at once.
 BATCH = 1024
+
+
+class Sketch(NamedTuple):
+    """The coordinates `y` at each k, a few `sums` of them, and those of the `residuals` f - B(k) V y."""
+
+    y: Complex
+    sums: Complex
+    residuals: Block
 
 
 def _batches(count: int) -> list[slice]:
@@ -47,93 +49,65 @@ class Driven:
     basis: Basis
     shift: complex
     load: Load
+    # The reduction's own model of this basis, if it has one already.
+    known: Model | None = None
 
     @staticmethod
     def of(reduction: Reduction, load: Load) -> "Driven":
         """The basis as it stands. The reduction may grow further without changing it."""
         basis = copy.copy(reduction.basis)
         basis.blocks = list(basis.blocks)
-        return Driven(basis, reduction.shift, load)
+        return Driven(basis, reduction.shift, load, reduction.known if basis.lossy else reduction.model)
 
     @cached_property
     def model(self) -> Model:
-        return build_model(self.basis, self.shift)
+        return self.known or build_model(self.basis, self.shift)
 
-    def _solver(self, k: Real, symbols: Symbols, loads: Complex, few: bool) -> Callable[[int], Complex]:
-        """The function from i to y at k[i]. It does not communicate."""
-        if few and self.basis.lossy:
-            return lambda i: self.basis.solve(k[i], symbols.sigma[i], loads[:, i])
+    def _solver(self, k: Real, symbols: Symbols, loads: Complex, few: bool) -> Callable[[Indices], Complex]:
+        """The function from indices to y at those k. It does not communicate."""
+        if few and self.basis.lossy and not self.known:
+            return lambda at: np.transpose(
+                [self.basis.solve(k[i], symbols.sigma[i], loads[:, i]) for i in at]
+            )
         model = self.model
-        return lambda i: model.solve(k[i], Symbols(*(part[i] for part in symbols)), loads[:, [i]])[:, 0]
+        return lambda at: model.solve_each(k[at], Symbols(*(part[at] for part in symbols)), loads[:, at])
 
-    def solved(self, k: Real, symbols: Symbols, loads: Block, accuracy: float | None = None) -> Complex:
-        """The coordinates y of z = V y, a column for each k. With an `accuracy`, by way of snapshots."""
-        comm, rows = self.basis.operator.comm, np.hstack([v[self.load.rows] for v in self.basis.blocks])
-        projected = total(comm, real_product(rows.T, loads))
+    def answers(self, k: Real, symbols: Symbols, loads: Complex, accuracy: float | None = None) -> Complex:
+        """(VᵀB(k)V)⁻¹ loads, a column for each k. With an `accuracy`, by way of snapshots."""
+        comm = self.basis.operator.comm
         if accuracy:
-            one = self._solver(k, symbols, projected, few=True)
-            y = on_root(comm, partial(from_snapshots, self.basis, k, symbols.sigma, projected, one, accuracy))
+            some = self._solver(k, symbols, loads, few=True)
+            y = on_root(comm, partial(from_snapshots, self.basis, k, symbols.sigma, loads, some, accuracy))
             if y is not None:
                 return y
-        one = self._solver(k, symbols, projected, few=len(k) <= MOST_FACTORED)
-        return np.column_stack(shared_map(comm, one, list(range(len(k)))))
+        some = self._solver(k, symbols, loads, few=len(k) <= MOST_FACTORED)
+        return np.hstack(shared_map(comm, some, np.array_split(np.arange(len(k)), min(comm.size, len(k)))))
 
-    def coordinates(self, k: Real) -> Complex:
-        parts = [k[batch] for batch in _batches(len(k))]
-        columns = [self.solved(z, self.basis.operator.dtn.symbols(z), self.load.values(z)) for z in parts]
-        return np.hstack([np.zeros((len(self.basis), 0), complex), *columns])
+    def solved(self, k: Real, symbols: Symbols, loads: Block, accuracy: float | None = None) -> Complex:
+        """The coordinates y of z = V y, for `loads` in the load's rows."""
+        rows = np.hstack([v[self.load.rows] for v in self.basis.blocks])
+        projected = total(self.basis.operator.comm, real_product(rows.T, loads))
+        return self.answers(k, symbols, projected, accuracy)
 
-    def sketch(self, k: Real, scale: Scale, mix: Complex, accuracy: float | None) -> tuple[Complex, Block]:
-        """The solutions at `k`, and sums by `mix` of their residuals f - B(k) V y, each over its scale."""
+    def coordinates(self, k: Real, accuracy: float | None = None) -> Complex:
+        y = np.empty((len(self.basis), len(k)), complex)
+        for at in _batches(len(k)):
+            loads, symbols = self.load.values(k[at]), self.basis.operator.dtn.symbols(k[at])
+            y[:, at] = self.solved(k[at], symbols, loads, accuracy)
+        return y
+
+    def sketch(self, k: Real, scale: Scale, mix: Complex, accuracy: float | None) -> Sketch:
+        """The solutions at `k`, and their sums by `mix`, each over its scale."""
         operator, basis = self.basis.operator, self.basis
-        residuals = np.zeros((operator.pencil.rows, mix.shape[1]), complex)
         y, mix = np.empty((len(basis), len(k)), complex), mix.copy()
+        loaded = np.zeros((len(self.load.rows), mix.shape[1]), complex)
+        outgoing = np.zeros((operator.u.shape[1], mix.shape[1]), complex)
         for at in _batches(len(k)):
             loads, symbols = self.load.values(k[at]), operator.dtn.symbols(k[at])
             y[:, at] = self.solved(k[at], symbols, loads, accuracy)
             mix[at] /= scale(k[at], y[:, at])[:, None]
-            residuals[self.load.rows] += loads @ mix[at]
-            outgoing = symbols.sigma.T * real_product(basis.moments.T, y[:, at])
-            residuals[operator.rim] += real_product(operator.u, outgoing @ mix[at])
-        for factors, matrix in zip(operator.pencil.factors(k), operator.pencil.matrices, strict=True):
-            lifted = basis.lift(y @ (factors[:, None] * mix))
-            residuals -= real_product(matrix, operator.pencil.ghosted(lifted))
-        return y, residuals
-
-
-def converge(
-    reduction: Reduction, load: Load, k: Real, scale: Scale, accuracy: float
-) -> tuple[Complex, float]:
-    """Grow the basis until the error in energy at each k is below `accuracy` times its scale.
-
-    Returns the coordinates y, and the bound on those relative errors that was reached. The basis is steered
-    by a few k, then checked at all by way of snapshots; if that falls short, each is solved by itself.
-    """
-    comm, random = reduction.operator.comm, np.random.default_rng(0)
-    if not len(reduction.basis):
-        reduction.start()
-
-    def grow(few: bool, shortcut: float | None) -> tuple[Complex, float]:
-        history = [np.inf] * PATIENCE
-        while True:
-            strata = (np.arange(STEERING) + random.random(STEERING)) / STEERING
-            chosen = np.sort(k)[(np.sin(np.pi / 2 * strata) ** 2 * len(k)).astype(int)] if few else k
-            if len(chosen) <= STEERING:
-                mix = np.eye(len(chosen), dtype=complex)
-            else:
-                mix = random.standard_normal((len(k), 2 * SUMS)).view(complex) / np.sqrt(2 * SUMS)
-            y, residuals = Driven.of(reduction, load).sketch(chosen, scale, mix, shortcut)
-            corrections = reduction.factors.solve(residuals)
-            squares = np.abs(total(comm, np.einsum("ij,ij->j", residuals.conj(), corrections)))
-            # A few stand for all, whose squared errors add up in the sums.
-            history.append(float(np.sqrt(squares.sum() * len(k) / len(chosen))))
-            stalled = not min(history[-PATIENCE:]) <= history[-PATIENCE - 1] / 2 or len(history) > MOST_ROUNDS
-            if history[-1] <= accuracy or stalled or not reduction.extend(corrections):
-                return y, history[-1]
-
-    if len(k) > STEERING:
-        grow(True, None)
-        y, error = grow(False, SNAPSHOT_SHARE * accuracy)
-        if error <= accuracy:
-            return y, error
-    return grow(False, None)
+            loaded += loads @ mix[at]
+            outgoing += (symbols.sigma.T * real_product(basis.moments.T, y[:, at])) @ mix[at]
+        residuals = basis.combined(outgoing, y @ (-operator.pencil.factors(k)[:, :, None] * mix))
+        residuals[self.load.rows] += loaded
+        return Sketch(y, y @ mix, residuals)

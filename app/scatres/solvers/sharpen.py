@@ -15,8 +15,6 @@ from scatres.runtime.parallel import on_root, total
 from scatres.solvers.eigenpairs import orthonormaliser
 from scatres.solvers.reduced.reduction import Reduction
 
-# The model is inverted this far from k, relatively: it is regular there, and each step still gains digits.
-OFFSET = 1e-5j
 # Each round gains a digit or so, until rounding stops it.
 MOST_ROUNDS, PATIENCE = 30, 3
 # Space around the values, so that one alone makes a box too.
@@ -46,7 +44,6 @@ def sharpened(
     widths = [block.shape[1] for block in blocks]
     cuts, sizes, history = np.cumsum(widths)[:-1], np.repeat(np.abs(k), widths), [np.inf] * PATIENCE
     with Reduction(operator, box) as reduction:
-        basis = reduction.basis
         reduction.start()
         reduction.extend(np.hstack(blocks))
         while True:
@@ -60,9 +57,4 @@ def sharpened(
             if history[-1] <= accuracy or stalled:
                 return list(zip(k.tolist(), blocks, strict=True))
             reduction.extend(corrections[:, errors > accuracy / 10])
-            loads = np.hsplit(basis.project(residuals.view(float)).view(complex), cuts)
-            steps = [
-                reduction.model.solve(z, operator.dtn.symbols(z), load)
-                for z, load in zip((k * (1 + OFFSET)).tolist(), loads, strict=True)
-            ]
-            blocks = np.hsplit(np.hstack(blocks) - basis.lift(np.hstack(steps)), cuts)
+            blocks = np.hsplit(np.hstack(blocks) - reduction.inverted(np.repeat(k, widths), residuals), cuts)

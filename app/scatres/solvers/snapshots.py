@@ -13,8 +13,10 @@ from scatres.operator.hankel import Complex
 from scatres.operator.sparse import real_product
 from scatres.solvers.reduced.basis import Basis
 
-# Snapshots to begin with, and in each further round. A sweep over a few resonances needs about 25.
-FIRST, FURTHER = 24, 8
+# Snapshots for each digit, and for each unit of the range of k, around obstacles that no wave enters.
+PER_DIGIT, PER_RANGE = 1.75, 1.3
+# Each further round takes at least this many.
+FURTHER = 6
 # Past this share of the wavenumbers, or this many, the projection costs more than it saves.
 WORTHWHILE, MOST = 1 / 3, 96
 # No residual is asked to be less than this many times those of the snapshots, which are rounding.
@@ -26,16 +28,17 @@ def from_snapshots(
     k: NDArray[np.float64],
     sigma: Complex,
     loads: Complex,
-    solve: Callable[[int], Complex],
+    solve: Callable[[NDArray[np.int64]], Complex],
     accuracy: float,
 ) -> Complex | None:
-    """`solve(i)` for each k[i], as columns, to the relative residual `accuracy`; or None if slower."""
+    """What `solve` would give for all of `k`, to the relative residual `accuracy`; or None if slower."""
     order, factors = np.argsort(k), basis.operator.pencil.factors(k)
-    new = order[np.unique((np.sin(np.linspace(0, np.pi / 2, FIRST)) ** 2 * (len(k) - 1)).astype(int))]
+    first = int(np.ceil(PER_RANGE * np.ptp(k) - PER_DIGIT * np.log10(max(accuracy, np.finfo(float).eps))))
+    new = order[np.unique((np.sin(np.linspace(0, np.pi / 2, first)) ** 2 * (len(k) - 1)).astype(int))]
     taken, snapshots = np.zeros(0, int), list[Complex]()
     while len(taken) + len(new) <= min(MOST, WORTHWHILE * len(k)):
-        taken, snapshots = np.append(taken, new), snapshots + [solve(i) for i in new]
-        q = np.linalg.qr(np.transpose(snapshots))[0]
+        taken, snapshots = np.append(taken, new), [*snapshots, solve(new)]
+        q = np.linalg.qr(np.hstack(snapshots))[0]
         images, moments = [real_product(matrix, q) for matrix in basis.matrices], basis.moments.T @ q
         terms = np.concatenate([q.conj().T @ np.array(images), moments.conj()[:, :, None] * moments[:, None]])
         systems = np.tensordot(np.hstack([factors.T, -sigma]), terms, 1)
@@ -46,6 +49,7 @@ def from_snapshots(
         limit = max(accuracy, OVER_ROUNDING * errors[taken].max())
         if not errors.max() > limit:
             return q @ c
-        parts = np.array_split(order[errors[order] > limit], FURTHER)
+        further = FURTHER + int(PER_DIGIT * np.log10(min(errors.max(), 1) / limit))
+        parts = np.array_split(order[errors[order] > limit], further)
         new = np.array([part[errors[part].argmax()] for part in parts if len(part)])
     return None

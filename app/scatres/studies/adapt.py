@@ -1,6 +1,7 @@
 """Refine until every value meets the tolerance, or say why it cannot."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -27,8 +28,6 @@ Q_TOL = 1e-3
 HIGHEST_Q = 1e13
 # This near a pole of the DtN map, rounding swamps a value's residual. Another circle moves the pole away.
 ON_POLE = 1e-6
-# The search gives up when this many levels in a row gain less than this factor together.
-PATIENCE, PROGRESS = 3, 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +38,7 @@ class Outcome:
     shortfalls: tuple[str, ...] = ()
 
 
-def _excess(job: Job, found: list[Entry], errors: Estimate) -> tuple[float, str]:
+def excess_of(job: Job, found: list[Entry], errors: Estimate) -> tuple[float, str]:
     """By what factor the worst value misses what was asked, and that in words."""
     tol, size = job.settings.tol, job.problem._frame.size
     misses = [(0.0, "")]
@@ -61,7 +60,7 @@ def _excess(job: Job, found: list[Entry], errors: Estimate) -> tuple[float, str]
     return worst
 
 
-def _floor(job: Job, found: list[Entry], errors: Estimate) -> str | None:
+def floor_of(job: Job, found: list[Entry], errors: Estimate) -> str | None:
     """What keeps the values from the tolerance, if refining the mesh further cannot help."""
     tol = job.settings.tol
     short = np.concatenate([np.zeros(0, int)] + [entry.members for entry in found if entry.error > tol])
@@ -77,20 +76,16 @@ def _floor(job: Job, found: list[Entry], errors: Estimate) -> str | None:
     return None
 
 
-def _affordable(job: Job, domain: Domain, step: int, lowest: int) -> int:
-    """The highest step, from `step` down to `lowest`, after which there is room for one more."""
-    while step > lowest and job.cost(domain, levels.level_at(job, domain, step + 1)) > job.settings.max_dofs:
-        step -= 1
-    return step
-
-
 def to_tolerance(job: Job, domain: Domain) -> Outcome:
-    tol, limit = max(job.settings.tol, levels.LEAST_TOL), job.settings.max_dofs
-    step = _affordable(job, domain, levels.first_step(tol), 0)
-    check_size(job.cost(domain, levels.level_at(job, domain, step + 1)), job.settings)
+    tol = max(job.settings.tol, levels.LEAST_TOL)
+    ladder = levels.Ladder(
+        job, domain, partial(levels.level_at, job, domain), "try a smaller or shallower region"
+    )
+    step = ladder.affordable(levels.first_step(tol), 0)
+    check_size(ladder.cost(step + 1), job.settings)
     previous: Snapshot | None = None
     trusted = False
-    history, cut = [np.inf] * PATIENCE, min(LOOSEST_CUT, FIRST_CUT * tol)
+    cut = min(LOOSEST_CUT, FIRST_CUT * tol)
     while True:
         level = levels.level_at(job, domain, step, cut)
         # The first level only serves to measure the second.
@@ -101,11 +96,11 @@ def to_tolerance(job: Job, domain: Domain) -> Outcome:
         # The next estimate will be about this, since it measures the present level's error.
         inside = job.scaled.encloses(current.k)
         foreseen = OWN_SAFETY * (current.unresolved / np.abs(current.k))[inside].max(initial=0)
-        following = _affordable(job, domain, step + levels.steps_to_gain(foreseen / tol), step + 1)
+        following = ladder.affordable(step + levels.steps_to_gain(foreseen / tol), step + 1)
         if previous is not None:
             errors = estimate(solution, current, previous)
             found = entries(solution.pairs, job.scaled, errors)
-            excess, miss = _excess(job, found, errors)
+            excess, miss = excess_of(job, found, errors)
             if excess <= 1:
                 return Outcome(solution, errors, found)
             if (
@@ -116,16 +111,7 @@ def to_tolerance(job: Job, domain: Domain) -> Outcome:
                     job, settings=replace(job.settings, radius=1.02 * domain.radius * domain.frame.size)
                 )
                 return to_tolerance(job, job.domain(level.degree))
-            history.append(excess)
-            cause = _floor(job, found, errors)
-            if cause is None and min(history[-PATIENCE:]) > history[-PATIENCE - 1] / PROGRESS:
-                cause = "refining the mesh has stopped helping; try a smaller or shallower region"
-            if (
-                cause is None
-                and (needed := job.cost(domain, levels.level_at(job, domain, following))) > limit
-            ):
-                cause = f"the next mesh has {needed} unknowns, past the limit; raise it with --max-dofs"
-            if cause is not None:
+            if cause := floor_of(job, found, errors) or ladder.dead_end(excess, following):
                 return Outcome(solution, errors, found, (f"{miss}: {cause}",))
         truncation = (current.truncation / np.abs(current.k))[inside].max(initial=0)
         cut /= np.clip(truncation / (TRUNCATION_SHARE * tol), LEAST_TIGHTENING, 1 / LOOSEST_CUT)

@@ -1,6 +1,8 @@
 """The sequence of discretisations that leads to a tolerance."""
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
 from scatres.meshing.domain import Domain, Level
 from scatres.problem.settings import MAX_DEGREE
@@ -16,6 +18,8 @@ LEAST_TOL = 1e-13
 LONGEST_JUMP = 3
 # Past the highest degree, each halving of the cells goes with this many degrees fewer.
 DEGREES_PER_HALVING = 2
+# The search gives up when this many levels in a row gain less than this factor together.
+PATIENCE, PROGRESS = 3, 3.0
 
 
 def first_step(tol: float) -> int:
@@ -41,3 +45,32 @@ def steps_to_gain(factor: float) -> int:
     The level that is reached must then be measured by one more, so a jump only pays from two steps on.
     """
     return max(1, min(LONGEST_JUMP, math.floor(math.log(max(factor, 1), GAIN) + 0.3)))
+
+
+@dataclass(frozen=True, eq=False)
+class Ladder:
+    """How far a job can go up the `level` of each step. `advice` is for when that has stopped helping."""
+
+    job: Job
+    domain: Domain
+    level: Callable[[int], Level]
+    advice: str
+    excesses: list[float] = field(default_factory=lambda: [math.inf] * PATIENCE)
+
+    def cost(self, step: int) -> int:
+        return self.job.cost(self.domain, self.level(step))
+
+    def affordable(self, step: int, lowest: int) -> int:
+        """The highest step, from `step` down to `lowest`, after which there is room for one more."""
+        while step > lowest and self.cost(step + 1) > self.job.settings.max_dofs:
+            step -= 1
+        return step
+
+    def dead_end(self, excess: float, following: int) -> str | None:
+        """Why not to take the `following` step, after a level that missed by the factor `excess`."""
+        self.excesses.append(excess)
+        if min(self.excesses[-PATIENCE:]) >= self.excesses[-PATIENCE - 1] / PROGRESS:
+            return f"refining the mesh has stopped helping; {self.advice}"
+        if (needed := self.cost(following)) > self.job.settings.max_dofs:
+            return f"the next mesh has {needed} unknowns, past the limit; raise it with --max-dofs"
+        return None

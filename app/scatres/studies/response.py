@@ -1,7 +1,7 @@
 """The response to a source on one discretisation, in the units of the frame."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from mpi4py import MPI
@@ -15,9 +15,10 @@ from scatres.operator.loads import Load, located
 from scatres.operator.sampling import Samples
 from scatres.operator.sparse import Block, real_product
 from scatres.problem.shapes import Points
-from scatres.solvers import driven
+from scatres.solvers.driven import Driven
 from scatres.solvers.reduced.basis import Basis
 from scatres.solvers.reduced.reduction import Reduction
+from scatres.solvers.sweep import Sweep
 from scatres.studies.arrays import NOTHING
 
 Real = NDArray[np.float64]
@@ -31,12 +32,26 @@ def _traces(basis: Basis, load: Load, k: Real, y: Complex) -> Complex:
     return (real_product(basis.moments.T, y) - load.incoming(k)).T / np.sqrt(basis.operator.dtn.radius)
 
 
+def _scale(basis: Basis, load: Load, k: Real, y: Complex) -> Real:
+    amplitudes = waves.radiated(basis.operator.dtn, k, _traces(basis, load, k, y))
+    return np.maximum(np.sqrt(k) * np.linalg.norm(amplitudes, axis=1), TINY)
+
+
+def _absorbed(basis: Basis, k: Real, y: Complex) -> Real:
+    """-Im(z̄ᵀP(k)z) / k: the power that media and walls turn into heat, not a difference of fluxes."""
+    lost = np.zeros(len(k))
+    for factor, matrix in zip(basis.operator.pencil.factors(k).imag, basis.matrices, strict=True):
+        if factor.any():
+            lost -= factor * np.einsum("ij,ij->j", y.conj(), real_product(matrix, y)).real
+    return lost / k
+
+
 @dataclass(frozen=True, eq=False)
 class Response:
     """The solutions z = V y at each `k`. `reduction` bounds their relative errors against the full B(k)."""
 
     discretisation: Discretisation
-    model: driven.Driven
+    model: Driven
     k: Real
     y: Complex
     reduction: float = 0.0
@@ -59,13 +74,7 @@ class Response:
 
     @cached_property
     def absorption(self) -> Real:
-        """-Im(z̄ᵀP(k)z) / k: the power that media and walls turn into heat, not a difference of fluxes."""
-        lost = np.zeros(len(self.k))
-        factors = self.discretisation.operator.pencil.factors(self.k).imag
-        for factor, matrix in zip(factors, self.model.basis.matrices, strict=True):
-            if factor.any():
-                lost -= factor * np.einsum("ij,ij->j", self.y.conj(), real_product(matrix, self.y)).real
-        return lost / self.k
+        return _absorbed(self.model.basis, self.k, self.y)
 
     def field(self, points: Points, scattered: bool = False) -> Complex:
         """The total or the scattered field, a row for each k. It is NaN where no wave enters."""
@@ -86,10 +95,20 @@ class Response:
             values[beyond] = np.transpose(series) + (0 if scattered else incident[beyond])
         return values.T
 
+    @property
+    def outgoing(self) -> Real:
+        """The root mean square of the outgoing wave on Γ_R."""
+        return np.linalg.norm(self.traces, axis=1) / np.sqrt(2 * np.pi)
+
+    @property
+    def strength(self) -> Real:
+        """That over the root mean square of the unknowns, which rounding errs by a share of."""
+        size = self.discretisation.operator.pencil.size
+        return self.outgoing * np.sqrt(size) / (np.linalg.norm(self.y, axis=0) + TINY)
+
     def sizes(self, values: Complex) -> Real:
         """What errors in the field count against: its `values`, or the outgoing wave on Γ_R if more."""
-        typical = np.linalg.norm(self.traces, axis=1, keepdims=True) / np.sqrt(2 * np.pi)
-        return np.maximum(np.abs(values), typical + TINY)
+        return np.maximum(np.abs(values), self.outgoing[:, None] + TINY)
 
     def unknowns(self, index: int) -> Block:
         """The total field at this rank's nodes, as a column. It is 0 at a node on a point source."""
@@ -101,18 +120,30 @@ class Response:
         return np.nan_to_num(z + self.model.load.missing(self.k[[index]], samples, materials[: len(z)]))
 
 
-def respond(
-    discretisation: Discretisation, reduction: Reduction, load: Load, k: Real, accuracy: float
-) -> Response:
+def sweep_of(reduction: Reduction, load: Load, k: Real) -> Sweep:
     """Errors are measured against the root of the power that is scattered."""
-    basis = reduction.basis
+    return Sweep(reduction, load, k, partial(_scale, reduction.basis, load))
 
-    def scale(z: Real, y: Complex) -> Real:
-        amplitudes = waves.radiated(basis.operator.dtn, z, _traces(basis, load, z, y))
-        return np.maximum(np.sqrt(z) * np.linalg.norm(amplitudes, axis=1), TINY)
 
-    y, error = driven.converge(reduction, load, k, scale, accuracy)
-    return Response(discretisation, driven.Driven.of(reduction, load), k, y, error)
+def far_field_error(sweep: Sweep, poles: Complex) -> float:
+    """The dual error of far field, cross section and absorption, in a basis that holds the modes of `poles`.
+
+    A mode that it lacked would amplify errors near its own k, unseen.
+    """
+    basis, dtn = sweep.reduction.basis, sweep.reduction.operator.dtn
+
+    # Both cross sections are squares, and so have twice the error of their roots.
+    def outputs(k: Real, y: Complex, noise: Complex) -> tuple[Complex, Complex]:
+        radiated = 2 * np.sqrt(k / dtn.radius) * waves.radiated(dtn, k, noise.T).T
+        lost = np.maximum(k * np.abs(_absorbed(basis, k, y)), TINY)
+        return radiated, 2 * basis.operator.pencil.factors(k).imag * sweep.scale(k, y) / lost
+
+    return sweep.dual_error(outputs, sweep.k[[np.abs(sweep.k - pole).argmin() for pole in poles.real]])
+
+
+def respond(discretisation: Discretisation, sweep: Sweep, accuracy: float, dual: float = 1.0) -> Response:
+    y, error = sweep.converge(accuracy, dual)
+    return Response(discretisation, sweep.driven, sweep.k, y, error)
 
 
 def changes(now: Response, before: Response, points: Points) -> Real:

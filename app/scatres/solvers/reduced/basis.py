@@ -28,7 +28,9 @@ class Basis:
         return len(self.moments)
 
     def project(self, block: Block) -> Block:
-        """VᵀX for a real X."""
+        """VᵀX."""
+        if np.iscomplexobj(block):
+            return self.project(np.ascontiguousarray(block).view(float)).view(complex)
         parts = [np.zeros((0, block.shape[1]))] + [v.T @ block for v in self.blocks]
         return total(self.operator.comm, np.concatenate(parts))
 
@@ -42,6 +44,15 @@ class Basis:
         """V Y for a complex Y."""
         result = np.zeros((self.operator.pencil.rows, coordinates.shape[1]), complex)
         self._add_lifted(result.view(float), np.ascontiguousarray(coordinates, complex).view(float))
+        return result
+
+    def combined(self, on_rim: Block, inside: Block) -> Block:
+        """U C + Σ A_j V Y_j, for the coefficients C `on_rim` and the coordinates Y_j `inside`."""
+        operator, pencil = self.operator, self.operator.pencil
+        result = np.zeros((pencil.rows, on_rim.shape[1]), complex)
+        result[operator.rim] = real_product(operator.u, on_rim)
+        for matrix, coordinates in zip(pencil.matrices, inside, strict=True):
+            result += real_product(matrix, pencil.ghosted(self.lift(coordinates)))
         return result
 
     @property

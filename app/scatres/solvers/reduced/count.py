@@ -24,19 +24,23 @@ def count_in(model: Model, box: Region, strictness: float = 1.0) -> int | None:
     return winding_number(logarithm, box.contour(), strictness)
 
 
-def take_count(reduction: Reduction, box: Region, strictness: float = 1.0) -> Count:
-    model, moments = without_ghosts(reduction), reduction.basis.moments
-    points = np.linspace(box.re0, box.re1, 7)[1::2] + 1j * min(box.im0, -NOTCH)
+def uncounted(reduction: Reduction, box: Region) -> Count:
+    """The responses alone."""
+    model, points = reduction.model, np.linspace(box.re0, box.re1, 7)[1::2] + 1j * min(box.im0, -NOTCH)
     responses = [
-        moments.T @ model.solve(k, symbols, moments + 0j)
-        for k, symbols in zip(points, each(model.dtn.symbols(points)), strict=True)
+        model.response(k, sigma) for k, sigma in zip(points, model.dtn.symbols(points).sigma, strict=True)
     ]
+    return Count(box, None, np.array(responses))
+
+
+def take_count(reduction: Reduction, box: Region, strictness: float = 1.0) -> Count:
+    model, count = without_ghosts(reduction), uncounted(reduction, box)
     for widening in WIDENINGS:
         wider = box.padded(widening * min(box.width, box.height))
         expected = count_in(model, wider, strictness)
         if expected is not None:
-            return Count(wider, expected, np.array(responses))
-    return Count(box, None, np.array(responses))
+            return count._replace(box=wider, expected=expected)
+    return count
 
 
 def count_eigenvalues(operator: Operator, box: Region) -> Count:

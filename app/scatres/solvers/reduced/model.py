@@ -6,6 +6,7 @@ G(k) = WᵀX diag(1/d_j(k)) Y W, and the resonances are where I - G(k) diag(σ(k
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import scipy.linalg
@@ -19,6 +20,9 @@ from scatres.runtime.parallel import on_root
 from scatres.solvers.reduced.basis import Basis
 
 Mask = NDArray[np.bool_]
+
+# Within this distance of its pole, an interior mode stays an unknown: dividing by its d would cost digits.
+ON_POLE = 1e-3
 
 
 def times(matrix: Block, block: Block) -> Block:
@@ -49,13 +53,12 @@ class Model:
         """The poles of G within `distance` of k."""
         return (np.abs(self.poles - k) < distance) | ((self.power == 2) & (np.abs(self.poles + k) < distance))
 
-    def denominators(self, k: complex) -> tuple[Complex, Complex]:
-        """d(k) and d'(k)."""
-        return 1 + (k**self.power - self.origin) * self.theta + 0j, self.power * k ** (
-            self.power - 1
-        ) * self.theta
+    def denominators(self, k: Any) -> tuple[Block, Block]:
+        """d(k) and d'(k), along a new last axis. They are real if k and the pencil are."""
+        z = np.asarray(k)[..., None]
+        return 1 + (z**self.power - self.origin) * self.theta, self.power * z ** (self.power - 1) * self.theta
 
-    def green(self, weights: Complex) -> Complex:
+    def green(self, weights: Block) -> Block:
         """WᵀX diag(weights) Y W."""
         return times(self.out, weights[:, None] * self.into)
 
@@ -85,13 +88,20 @@ class Model:
     def logarithm(self, k: complex, symbols: Symbols) -> tuple[complex, complex]:
         """log f and f'/f for f = det(VᵀB(k)V) Π h_n(k), which has the resonances as zeros, and no poles."""
         d, slope = self.denominators(k)
-        near = np.abs(d) < 1e-3 * np.abs(slope)
+        near = np.abs(d) < ON_POLE * np.abs(slope)
         matrix, change = self.bordered(k, symbols, near)
         lu, pivots, _ = scipy.linalg.lapack.zgetrf(matrix.T, overwrite_a=True)
         swaps = np.count_nonzero(pivots != np.arange(len(pivots)))
-        value = np.log(np.diag(lu)).sum() + 1j * np.pi * swaps + np.log(d[~near]).sum() + symbols.log_h.sum()
+        value = (
+            np.log(np.diag(lu)).sum() + 1j * np.pi * swaps + np.log(d[~near] + 0j).sum() + symbols.log_h.sum()
+        )
         inverse, _ = scipy.linalg.lapack.zgetri(lu, pivots, lwork=32 * len(lu), overwrite_lu=True)
         return value, inverse.T.ravel() @ change.T.ravel() + (slope[~near] / d[~near]).sum()
+
+    def response(self, k: complex, sigma: Complex) -> Complex:
+        """Wᵀ(VᵀB(k)V)⁻¹W, away from the poles of G."""
+        green = self.green(1 / self.denominators(k)[0])
+        return np.linalg.solve(np.eye(len(green)) - green * sigma, green)
 
     def coordinates(self, k: complex, sigma: Complex, near: Mask, solution: Complex) -> Complex:
         """The coordinates in V of null vectors of T(k)."""
@@ -104,12 +114,29 @@ class Model:
     def solve(self, k: complex, symbols: Symbols, loads: Complex) -> Complex:
         """(VᵀB(k)V)⁻¹ loads, also at a pole of G."""
         d, slope = self.denominators(k)
-        near = np.abs(d) < 1e-3 * np.abs(slope)
+        near = np.abs(d) < ON_POLE * np.abs(slope)
         modal = times(self.right, loads)
         direct = np.divide(modal, d[:, None], out=np.zeros_like(modal), where=~near[:, None])
         (matrix,) = self.bordered(k, symbols, near, derivative=False)
         solution = np.linalg.solve(matrix, np.concatenate([modal[near], times(self.out, direct)]))
         return self.coordinates(k, symbols.sigma, near, solution) + times(self.left, direct)
+
+    def solve_each(self, k: Block, symbols: Symbols, loads: Complex) -> Complex:
+        """The same for one column at each of several k, with all that they can share done at once."""
+        d, slope = self.denominators(k)
+        near = np.abs(d) < ON_POLE * np.abs(slope)
+        far = np.divide(1, d, out=np.zeros_like(d), where=~near)
+        modal, identity = times(self.right, loads), np.eye(len(self.out))
+        traces = [
+            np.linalg.solve(identity - self.green(weights) * sigma, direct)
+            for weights, sigma, direct in zip(
+                far, symbols.sigma, times(self.out, far.T * modal).T, strict=True
+            )
+        ]
+        y = times(self.left, far.T * (modal + times(self.into, (symbols.sigma * traces).T)))
+        for i in np.flatnonzero(near.any(axis=1)):
+            y[:, [i]] = self.solve(k[i], Symbols(*(part[i] for part in symbols)), loads[:, [i]])
+        return y
 
 
 def each(symbols: Symbols) -> list[Symbols]:
@@ -117,18 +144,29 @@ def each(symbols: Symbols) -> list[Symbols]:
     return [Symbols(*row) for row in zip(*symbols, strict=True)]
 
 
-def _diagonalised(powers: Block, shift: complex) -> tuple[int, complex, Block, Block, Block]:
-    """(a0 + k a1 + k² a2)⁻¹ as the power, origin, θ, X and Y of a Model."""
+def _linearised(powers: list[Block], shift: complex) -> tuple[Block, Block, Block]:
+    """θ, X and Y with (a0 + s a1 + s² a2)⁻¹ = X diag(1 / (1 + (s - shift) θ)) Y, by the companion matrix."""
     a0, a1, a2 = powers
     size, scale = len(a0), abs(shift)
+    inverse = np.linalg.inv(a0 + shift * a1 + shift**2 * a2)
+    top = [inverse @ (a1 + 2 * shift * a2), inverse @ a2 * scale]
+    theta, x = np.linalg.eig(np.block([top, [-np.eye(size) / scale, np.zeros((size, size))]]))
+    return theta, x[:size], np.linalg.solve(x, np.pad(inverse, ((0, size), (0, 0))))
+
+
+def _diagonalised(powers: list[Block], shift: complex) -> tuple[int, complex, Block, Block, Block]:
+    """(a0 + k a1 + k² a2)⁻¹ as the power, origin, θ, X and Y of a Model."""
+    a0, a1, a2 = powers
+    scale = abs(shift)
     if a1.any():
-        inverse = np.linalg.inv(a0 + shift * a1 + shift**2 * a2)
-        top = [inverse @ (a1 + 2 * shift * a2), inverse @ a2 * scale]
-        theta, x = np.linalg.eig(np.block([top, [-np.eye(size) / scale, np.zeros((size, size))]]))
-        return 1, shift, theta, x[:size], np.linalg.solve(x, np.pad(inverse, ((0, size), (0, 0))))
-    if not (a0.imag.any() or a2.imag.any()):
+        if a1.real.any() or np.iscomplexobj(a0) or np.iscomplexobj(a2):
+            return 1, shift, *_linearised(powers, shift)
+        # A real admittance makes the pencil real in s = -ik, and real matrices take a third of the time.
+        theta, x, y = _linearised([a0, -a1.imag, -a2], scale)
+        return 1, 1j * scale, -1j * theta, x, y
+    if np.isrealobj(a0) and np.isrealobj(a2):
         try:
-            theta, x = scipy.linalg.eigh(a2.real, (a0 - scale**2 * a2).real, driver="gvd")
+            theta, x = scipy.linalg.eigh(a2, a0 - scale**2 * a2, driver="gvd")
             return 2, -(scale**2), theta, x, x.T
         except np.linalg.LinAlgError:
             pass  # a negative coefficient, as in a metal: the pencil is not definite
@@ -140,9 +178,11 @@ def _diagonalised(powers: Block, shift: complex) -> tuple[int, complex, Block, B
 def build_model(basis: Basis, shift: complex) -> Model:
     """The model on `basis`. The sparse part must be regular at `shift`."""
     operator = basis.operator
-    powers = np.zeros((3, len(basis), len(basis)), complex)
+    powers: list[Block] = [np.zeros((len(basis), len(basis)))] * 3
     for term, matrix in zip(operator.pencil.terms, basis.matrices, strict=True):
-        powers[term.power] += term.factor * matrix
+        powers[term.power] = (
+            powers[term.power] + (term.factor if term.factor.imag else term.factor.real) * matrix
+        )
     power, origin, theta, x, y = on_root(operator.comm, lambda: _diagonalised(powers, shift))
     return Model(
         operator.comm, operator.dtn, power, origin, theta, x, y, basis.moments.T @ x, y @ basis.moments

@@ -26,6 +26,8 @@ SAMPLES = 6
 NARROWEST = 6
 # Rounds converge in ten or so. Rounding has stopped them after this many, or this many that gain nothing.
 MOST_ROUNDS, PATIENCE = 60, 4
+# The model is inverted this far from an eigenvalue, relatively: it is regular, and steps still gain digits.
+OFFSET = 1e-5j
 
 
 def shift_for(box: Region) -> complex:
@@ -55,7 +57,8 @@ class Reduction:
         self.projected_probes = np.zeros((0, 0))
         # Sources on Γ_R of about unit energy.
         self.weights = np.sqrt(np.abs(operator.dtn.symbols(1j * box.reach).sigma))
-        self._model: Model | None = None
+        # The model of the present basis, once something has needed it.
+        self.known: Model | None = None
 
     def __enter__(self) -> "Reduction":
         return self
@@ -65,18 +68,23 @@ class Reduction:
 
     @property
     def model(self) -> Model:
-        if self._model is None:
-            self._model = build_model(self.basis, self.shift)
-        return self._model
+        if self.known is None:
+            self.known = build_model(self.basis, self.shift)
+        return self.known
 
     def extend(self, vectors: Block) -> bool:
         """Add `vectors`, which are overwritten, to the basis. Returns whether it grew."""
         if not self.basis.extend(vectors):
             return False
-        self._model = None
+        self.known = None
         new = total(self.operator.comm, self.basis.blocks[-1].T @ self.probes)
         self.projected_probes = np.concatenate([self.projected_probes, new])
         return True
+
+    def inverted(self, k: Complex, residuals: Block) -> Block:
+        """What the model makes of B⁻¹ times each column of `residuals`, just beside its eigenvalue in `k`."""
+        z, loads = k * (1 + OFFSET), self.basis.project(residuals)
+        return self.basis.lift(self.model.solve_each(z, self.operator.dtn.symbols(z), loads))
 
     def add_probes(self, count: int) -> Block:
         """White noise that drives every interior mode near the box with about unit energy."""
@@ -125,12 +133,12 @@ class Reduction:
         gains = np.linalg.norm(self.weights[:, None] * moments, axis=(1, 2)) / np.sqrt(width)
         scales = 1 / np.sqrt(np.maximum(1, gains / np.sqrt(columns)))
         mix = np.tensordot(scales, mixes, 1)
-        result = real_product(self.probes, mix[columns:])
         outgoing = np.einsum("s,sn,snw->nw", scales, np.array([s.sigma for s in symbols]), moments)
-        result[operator.rim] += real_product(operator.u, self.weights[:, None] * mix[:columns] + outgoing)
-        for factors, matrix in zip(operator.pencil.factors(points), operator.pencil.matrices, strict=True):
-            lifted = basis.lift(np.tensordot(factors * scales, y, 1))
-            result -= real_product(matrix, operator.pencil.ghosted(lifted))
+        result = basis.combined(
+            self.weights[:, None] * mix[:columns] + outgoing,
+            -np.tensordot(operator.pencil.factors(points) * scales, y, 1),
+        )
+        result += real_product(self.probes, mix[columns:])
         return result
 
     def settle(self, trusted: float = TRUSTED) -> bool:

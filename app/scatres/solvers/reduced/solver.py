@@ -1,27 +1,18 @@
 """The default solver: reduce, search, refine in the full B(k), and count."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scatres.operator.hankel import Complex
 from scatres.operator.nonlinear import Operator
-from scatres.operator.sparse import Block
 from scatres.problem.region import Region
-from scatres.runtime.parallel import total
-from scatres.solvers.eigenpairs import Count, Eigenpairs, Task, clusters, rayleigh, scaled_residuals
+from scatres.solvers.eigenpairs import Count, Eigenpairs, Task, clusters
 from scatres.solvers.reduced import search
-from scatres.solvers.reduced.count import take_count
+from scatres.solvers.reduced.count import take_count, uncounted
 from scatres.solvers.reduced.ghosts import without_ghosts
 from scatres.solvers.reduced.newton import Root, polish
 from scatres.solvers.reduced.reduction import TRUSTED, Reduction
+from scatres.solvers.reduced.refine import allowed, refined
 
-# Im k is refined to this relative accuracy too, for Q, but no further than rounding in a residual allows.
-Q_ACCURACY, FINEST = 1e-5, 1e-20
-# Each round gains a digit or two.
-MOST_ROUNDS = 25
-# By itself, a correction gains up to this factor, and a tenth of what it gains through the basis. Where that
-# is enough, the basis need not grow for the last one.
-PLAIN_GAIN = 200.0
 # With more roots than this, it is cheaper to improve the model all over the box than at each root. A root's
 # error is then about this share of the model's.
 MANY, ROOT_SHARE = 40, 1e-5
@@ -33,52 +24,11 @@ ATTEMPTS = 3
 ALIKE = 1e-3
 
 
-def _measured(reduction: Reduction, task: Task, k: Complex, vectors: Block) -> tuple[Eigenpairs, Block]:
-    """Approximate eigenpairs with their errors in the full B(k), and the corrections P(shift)⁻¹ B(k) u."""
-    operator = reduction.operator
-    k, vectors, residuals = rayleigh(operator, k, vectors)
-    corrections = reduction.factors.solve(residuals)
-    # The error of k is rᵀB⁻¹r to first order; P(shift) stands in for B, and r̄ prevents cancellation.
-    errors = np.abs(total(operator.comm, np.einsum("ij,ij->j", residuals.conj(), corrections)) / k)
-    uncounted = Count(task.box, None, np.zeros((1, 0, 0), complex))
-    return Eigenpairs(
-        k, vectors, scaled_residuals(operator, k, vectors, residuals), errors, uncounted
-    ), corrections
-
-
-def _allowed(k: Complex, task: Task) -> NDArray[np.float64]:
-    return np.clip(Q_ACCURACY * np.abs(k.imag / k), FINEST, task.accuracy)
-
-
 def _trust(k: Complex | None, task: Task) -> float:
     """The error to which the whole model is best brought, if its roots are about `k`."""
     if k is None or len(k) <= MANY:
         return TRUSTED
-    return float(np.clip(_allowed(k, task).min() / ROOT_SHARE, FINEST_MODEL, TRUSTED))
-
-
-def _refined(reduction: Reduction, roots: list[Root], task: Task) -> tuple[list[Root], Eigenpairs]:
-    """Grow the basis by residual inverse iteration, until the roots are eigenvalues of the full B(k)."""
-    # Roots just outside may yet move in.
-    around = task.box.padded(0.02 * min(task.box.width, task.box.height))
-    worst = [np.inf] * 3
-    while True:
-        roots = [root for root in roots if around.encloses(root.k)]
-        coordinates = np.array([root.coordinates for root in roots]).reshape(len(roots), len(reduction.basis))
-        k = np.array([root.k for root in roots], complex)
-        pairs, corrections = _measured(reduction, task, k, reduction.basis.lift(coordinates.T))
-        excess = pairs.errors / _allowed(pairs.k, task)
-        worst.append(excess.max(initial=0))
-        if worst[-1] <= 1 or worst[-1] > worst[-4] / 2 or len(worst) > MOST_ROUNDS:
-            return roots, pairs
-        if worst[-1] < min(PLAIN_GAIN, worst[-2] / worst[-1] / 10):
-            stepped, _ = _measured(reduction, task, pairs.k, pairs.vectors - corrections)
-            if (stepped.errors <= _allowed(stepped.k, task)).all():
-                return roots, stepped
-        if not reduction.extend(corrections[:, excess > 0.1]):
-            return roots, pairs
-        del pairs, corrections
-        roots = polish(reduction.model, k, [])
+    return float(np.clip(allowed(k, task).min() / ROOT_SHARE, FINEST_MODEL, TRUSTED))
 
 
 def _inside(pairs: Eigenpairs, count: Count) -> Eigenpairs:
@@ -114,9 +64,9 @@ def solve_in(reduction: Reduction, task: Task, counted: bool = True) -> Eigenpai
         roots = polish(reduction.model, k, [])
     for attempt in range(ATTEMPTS):
         task.progress(f"refining {len(roots)} values")
-        roots, pairs = _refined(reduction, roots, task)
+        roots, pairs = refined(reduction, roots, task)
         if not counted:
-            return _inside(pairs, pairs.count)
+            return _inside(pairs, uncounted(reduction, task.box))
         task.progress("counting")
         count = take_count(reduction, task.box, strictness=4.0**attempt)
         if count.expected in (None, search.found_in(count.box, roots)) or attempt == ATTEMPTS - 1:

@@ -1,0 +1,91 @@
+"""From the roots of the model to eigenpairs of the full B(k), by residual inverse iteration."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scatres.operator.hankel import Complex
+from scatres.operator.sparse import Block
+from scatres.runtime.parallel import total
+from scatres.solvers.eigenpairs import CLOSE, Count, Eigenpairs, Task, clusters, rayleigh, scaled_residuals
+from scatres.solvers.reduced.newton import Root, polish
+from scatres.solvers.reduced.reduction import Reduction
+
+# Im k is refined to this relative accuracy too, for Q, but no further than rounding in a residual allows.
+Q_ACCURACY, FINEST = 1e-5, 1e-20
+# Each round gains a digit or two.
+MOST_ROUNDS = 25
+# By itself, a correction gains up to this factor, and a tenth of what it gains through the basis. Where that
+# is enough, the basis need not grow for the last one.
+PLAIN_GAIN = 200.0
+# In units of m³ for a basis of m: the time of the steps for one unknown of a mode, and of a lossy model.
+CORRECTION_COST, LOSSY_COST = 1500, 20
+# Steps in a basis that does not grow cannot part the modes of values closer than this,
+APART = 1e-3
+# and go on while each gains this factor.
+LEAST_GAIN = 30.0
+
+
+def allowed(k: Complex, task: Task) -> NDArray[np.float64]:
+    return np.clip(Q_ACCURACY * np.abs(k.imag / k), FINEST, task.accuracy)
+
+
+def _excess(pairs: Eigenpairs, task: Task) -> NDArray[np.float64]:
+    return pairs.errors / allowed(pairs.k, task)
+
+
+def _measured(reduction: Reduction, task: Task, k: Complex, vectors: Block) -> tuple[Eigenpairs, Block]:
+    """Approximate eigenpairs with their errors in the full B(k), and the corrections P(shift)⁻¹ B(k) u."""
+    operator = reduction.operator
+    k, vectors, residuals = rayleigh(operator, k, vectors)
+    corrections = reduction.factors.solve(residuals)
+    # The error of k is rᵀB⁻¹r to first order; P(shift) stands in for B, and r̄ prevents cancellation.
+    errors = np.abs(total(operator.comm, np.einsum("ij,ij->j", residuals.conj(), corrections)) / k)
+    uncounted = Count(task.box, None, np.zeros((1, 0, 0), complex))
+    pairs = Eigenpairs(k, vectors, scaled_residuals(operator, k, vectors, residuals), errors, uncounted)
+    return pairs, corrections
+
+
+def _dear(reduction: Reduction, roots: int) -> bool:
+    """Whether a new model costs more than a step for each mode."""
+    model = (LOSSY_COST if reduction.basis.lossy else 1) * len(reduction.basis) ** 3
+    return model > CORRECTION_COST * roots * reduction.operator.pencil.size
+
+
+def _stepped(reduction: Reduction, task: Task, pairs: Eigenpairs, corrections: Block) -> Eigenpairs | None:
+    """The eigenpairs, if steps in the present model finish them. It removes what each correction leaves."""
+    while True:
+        last = _excess(pairs, task).max()
+        k, vectors, residuals = rayleigh(reduction.operator, pairs.k, pairs.vectors - corrections)
+        pairs, corrections = _measured(reduction, task, k, vectors - reduction.inverted(k, residuals))
+        worst = _excess(pairs, task).max()
+        if worst <= 1:
+            groups = [len(clusters(pairs.k, gap / 2 * np.abs(pairs.k))) for gap in (CLOSE, APART)]
+            return pairs if groups[0] == groups[1] else None
+        if not worst < last / LEAST_GAIN:
+            return None
+
+
+def refined(reduction: Reduction, roots: list[Root], task: Task) -> tuple[list[Root], Eigenpairs]:
+    """Grow the basis as far as need be, until the roots give eigenpairs of the full B(k)."""
+    # Roots just outside may yet move in.
+    around = task.box.padded(0.02 * min(task.box.width, task.box.height))
+    worst = [np.inf] * 3
+    while True:
+        roots = [root for root in roots if around.encloses(root.k)]
+        coordinates = np.array([root.coordinates for root in roots]).reshape(len(roots), len(reduction.basis))
+        k = np.array([root.k for root in roots], complex)
+        pairs, corrections = _measured(reduction, task, k, reduction.basis.lift(coordinates.T))
+        excess = _excess(pairs, task)
+        worst.append(excess.max(initial=0))
+        if worst[-1] <= 1 or worst[-1] > worst[-4] / 2 or len(worst) > MOST_ROUNDS:
+            return roots, pairs
+        if worst[-1] < min(PLAIN_GAIN, worst[-2] / worst[-1] / 10):
+            plain, _ = _measured(reduction, task, pairs.k, pairs.vectors - corrections)
+            if _excess(plain, task).max() <= 1:
+                return roots, plain
+        if _dear(reduction, len(k)) and (stepped := _stepped(reduction, task, pairs, corrections)):
+            return roots, stepped
+        if not reduction.extend(corrections[:, excess > 0.1]):
+            return roots, pairs
+        del pairs, corrections
+        roots = polish(reduction.model, k, [])

@@ -1,0 +1,130 @@
+"""One level of a scattering problem: the response, the resonances under it, and the errors of both."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scatres.errors import InputError
+from scatres.meshing.domain import Domain, Level
+from scatres.operator.assemble import Discretisation
+from scatres.operator.loads import Load, load_of, located
+from scatres.problem.shapes import Points
+from scatres.problem.sources import Source
+from scatres.solvers.eigenpairs import Task
+from scatres.solvers.reduced.reduction import Reduction
+from scatres.solvers.reduced.solver import solve_in
+from scatres.studies import levels, peaks
+from scatres.studies.adapt import FIRST_SHARE, SOLVER_SHARE, Outcome
+from scatres.studies.entries import entries
+from scatres.studies.estimate import GEOMETRY_SENSITIVITY, SAFETY, Snapshot, estimate
+from scatres.studies.job import Job, Solution
+from scatres.studies.response import Response, changes, far_field_error, respond, sweep_of
+
+Real = NDArray[np.float64]
+
+# The reduced model's share of the tolerance. Its bound is on all k together, and so has a wide margin.
+MODEL_SHARE = 1 / 3
+# The far field's dual error once the resonances are found, which is measured then: 1e-4 to 1e-2.
+USUAL_DUAL = 5e-3
+# The accuracy of the solutions of a fixed discretisation, at which any number of ranks agree.
+DISCRETE_ACCURACY = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    """`k` and `points` are in the units of the frame."""
+
+    job: Job
+    source: Source
+    k: Real
+    points: Points
+    with_poles: bool
+
+    @property
+    def fixed(self) -> bool:
+        return self.job.settings.degree is not None
+
+    @property
+    def tol(self) -> float:
+        return DISCRETE_ACCURACY if self.fixed else max(self.job.settings.tol, levels.LEAST_TOL)
+
+
+@dataclass(frozen=True, eq=False)
+class Stage:
+    """What one level gave: the response at k and across the peaks, each with its errors, and the poles."""
+
+    response: Response
+    errors: Real | None
+    peaks: Response
+    peak_errors: Real | None
+    poles: Outcome | None
+
+
+def _errors(now: Response, before: Stage | None, points: Points) -> Real | None:
+    if before is None:
+        return None
+    earlier = before.response if now.k is before.response.k else before.response.at(now.k)
+    floor = now.reduction + GEOMETRY_SENSITIVITY * now.discretisation.domain.misfit
+    return SAFETY * changes(now, earlier, points) + floor
+
+
+def _poles(
+    request: Request, discretisation: Discretisation, reduction: Reduction, before: Stage | None
+) -> Outcome:
+    job, last = request.job, request.fixed or before is not None
+    earlier = Snapshot.of(before.poles.solution) if before and before.poles else None
+    accuracy = (SOLVER_SHARE if last else FIRST_SHARE) * request.tol
+    task = Task(job.box, accuracy, guesses=earlier.k if earlier else None)
+    # The first level's values only guide the next, and need no count.
+    solution = Solution(discretisation, solve_in(reduction, task, counted=last))
+    errors = estimate(solution, Snapshot.of(solution), earlier) if earlier else None
+    return Outcome(solution, errors, entries(solution.pairs, job.scaled, errors))
+
+
+def _solved(
+    request: Request, discretisation: Discretisation, reduction: Reduction, load: Load, before: Stage | None
+) -> tuple[Response, Outcome | None]:
+    sweep, first = sweep_of(reduction, load, request.k), not request.fixed and before is None
+    # The first level only serves to measure the second, so its share holds for its average k.
+    accuracy = MODEL_SHARE * request.tol * (np.sqrt(len(request.k)) if first else 1)
+    # Whether only the far field counts. It has more digits than the field at a point.
+    far = not len(request.points) and not request.fixed
+    if not request.with_poles:
+        response = respond(discretisation, sweep, accuracy)
+        if far and response.reduction > accuracy:
+            # Rounding is all that is left of the residual.
+            response = replace(response, reduction=response.reduction * far_field_error(sweep, request.k[:0]))
+        return response, None
+    # The sweep comes first: its basis leaves the resonances little to add.
+    sweep.steer(accuracy / USUAL_DUAL if far else accuracy)
+    poles = _poles(request, discretisation, reduction, before)
+    if far and first:
+        # Whatever error is left shows as a change at the next level.
+        return Response(discretisation, sweep.driven, request.k, sweep.unchecked(request.tol)), poles
+    dual = far_field_error(sweep, poles.solution.pairs.k) if far else 1.0
+    return respond(discretisation, sweep, accuracy, dual), poles
+
+
+def stage_at(request: Request, domain: Domain, level: Level, before: Stage | None) -> Stage:
+    job = request.job
+    discretisation = job.discretise(domain, level)
+    if ((located(discretisation, request.points)[1] < 0) & (np.abs(request.points) <= 1)).any():
+        raise InputError("one of the points lies inside an obstacle that no wave enters; move it out")
+    with job.timed("assemble"):
+        load = load_of(discretisation, request.source)
+    job.progress(f"degree {level.degree}, {discretisation.operator.pencil.size} unknowns: solving")
+    with (
+        job.timed("solve"),
+        np.errstate(all="ignore"),
+        Reduction(discretisation.operator, job.box) as reduction,
+    ):
+        response, poles = _solved(request, discretisation, reduction, load, before)
+        found = poles.entries if poles and (request.fixed or before) else []
+        added = peaks.samples(request.k, np.array([entry.k for entry in found], complex))
+        if len(added):
+            across = respond(discretisation, sweep_of(reduction, load, added), request.tol)
+        else:
+            across = response.at(added)
+        errors = _errors(response, before, request.points)
+        return Stage(response, errors, across, _errors(across, before, request.points[:0]), poles)
