@@ -72,10 +72,18 @@ def _pencil(domain: Domain, tagged: TaggedMesh, space: fem.FunctionSpace) -> Pen
     return Pencil(domain.comm, matrix.index_map(1), indptr, matrix.indices[: indptr[-1]].copy(), terms)
 
 
+def _annul_constants(pencil: Pencil) -> None:
+    """Make S¹'s rows add up to 0. Assembly leaves 1e-13, which would drown a weak wave at low k."""
+    diagonal = np.flatnonzero(pencil.entry_rows == pencil.indices)
+    for term in pencil.terms:
+        if term.power == 0:
+            term.values[diagonal] -= np.add.reduceat(term.values, pencil.indptr[:-1])
+
+
 def _hold_at_zero(pencil: Pencil, fixed: NDArray[np.bool_]) -> None:
     """Impose u = 0. The unit diagonal goes into S¹ alone: in S² too it would make a false k = 1."""
     marks = pencil.ghosted(fixed[: pencil.rows, None].astype(float))[:, 0] > 0
-    rows = np.repeat(np.arange(pencil.rows, dtype=np.int32), np.diff(pencil.indptr))
+    rows = pencil.entry_rows
     touched = marks[rows] | marks[pencil.indices]
     for term in pencil.terms:
         term.values[touched] = 0
@@ -91,6 +99,7 @@ def _widest_angle(tagged: TaggedMesh) -> float:
 def assemble(domain: Domain, level: Level, tagged: TaggedMesh) -> Discretisation:
     space = forms.lagrange_space(tagged, level.degree)
     pencil = _pencil(domain, tagged, space)
+    _annul_constants(pencil)
     soft = [tagged.facets[tag] for tag, wall in domain.walls.items() if wall.soft]
     if soft:
         _hold_at_zero(pencil, forms.facet_dofs(space, np.concatenate(soft)))

@@ -56,6 +56,11 @@ class Pencil:
     def size(self) -> int:
         return int(self.columns.size_global)
 
+    @property
+    def entry_rows(self) -> NDArray[np.int32]:
+        """The row of each entry of the pattern."""
+        return np.repeat(np.arange(self.rows, dtype=np.int32), np.diff(self.indptr))
+
     @cached_property
     def matrices(self) -> list[csr_array]:
         shape = (self.rows, self.rows + self.columns.num_ghosts)

@@ -24,6 +24,8 @@ Outputs = Callable[[Real, Complex, Complex], tuple[Complex, Complex]]
 
 # The wavenumbers that steer the basis in one round. All the others are checked once these are met.
 STEERING = 8
+# A large basis takes this share of its size instead, so that it is diagonalised only a few times.
+GROWTH = 1 / 24
 # Random sums of the residuals at all wavenumbers. Six understate an error threefold with odds of 1e-4.
 SUMS = 6
 # Each round gains a digit or so; when three gain less than a factor of 2, rounding has stopped them,
@@ -80,11 +82,11 @@ class Sweep:
         solved = on_root(basis.operator.comm, partial(basis.solve, self.reduction.shift, no_dtn, loads))
         return float(np.sqrt(np.abs((loads.conj() * solved).sum(axis=0)).sum()))
 
-    def _few(self) -> Real:
+    def _few(self, count: int = STEERING) -> Real:
         """Random ones, closer together toward the ends of the range, where errors are largest."""
-        if len(self.k) <= STEERING:
+        if len(self.k) <= count:
             return self.k
-        strata = (np.arange(STEERING) + self.random.random(STEERING)) / STEERING
+        strata = (np.arange(count) + self.random.random(count)) / count
         return np.sort(self.k)[(np.sin(np.pi / 2 * strata) ** 2 * len(self.k)).astype(int)]
 
     def _grown(self, sketch: Sketch, corrections: Block, history: list[float]) -> bool:
@@ -99,8 +101,8 @@ class Sweep:
         """Grow the basis by the errors at a few k, until they suggest that all are below `accuracy`."""
         history, last = [np.inf] * PATIENCE, 0.0
         while not self.reached <= accuracy:
-            few = self._few()
-            sketch = self.driven.sketch(few, self.scale, self._mix(len(few)), None)
+            few = self._few(max(STEERING, int(GROWTH * len(self.reduction.basis))))
+            sketch = self.driven.sketch(few, self.scale, np.eye(len(few), dtype=complex), None)
             error, corrections = self._measured(sketch.residuals)
             # The few stand for all, whose squared errors add up.
             self.reached = error * np.sqrt(len(self.k) / len(few))
