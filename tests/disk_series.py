@@ -54,6 +54,16 @@ class ExactDisk:
         outgoing = hankel1(ORDERS, k * np.abs(z)[:, None]) * np.exp(1j * ORDERS * np.angle(z)[:, None])
         return outgoing @ (self.t(k) * incident)
 
+    def emission(self, k, distance):
+        """The cross section and the absorption of a point source inside a TM disk of radius 1."""
+        m, n = self.physics["index"], ORDERS[:, None]
+        z, own = m * k, 0.25j * jv(n, m * k * distance)
+        back = own * (hankel1(n, z) * h1vp(n, k) - m * h1vp(n, z) * hankel1(n, k))
+        back /= m * jvp(n, z) * hankel1(n, k) - jv(n, z) * h1vp(n, k)
+        radiated = 4 / k * (np.abs((own * hankel1(n, z) + back * jv(n, z)) / hankel1(n, k)) ** 2).sum(axis=0)
+        at_source = (back * jv(n, z * distance)).sum(axis=0) + 0.25j * hankel1(0, z * 1e-30)
+        return radiated, at_source.imag / k - radiated
+
 
 def residue(function, pole, radius=1e-3):
     """By the trapezoidal rule on a circle."""

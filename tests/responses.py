@@ -10,7 +10,7 @@ from scatres.studies.scattering import pairs
 
 PROBLEM = scatres.Problem(
     [
-        Obstacle(Disk(0.6), index=2),
+        Obstacle(Disk(0.6), index=2 + 0.05j),
         Obstacle(Disk(0.15, center=(0.2, 0)), admittance=0.2),
         Obstacle(Disk(0.3, center=(1.2, 0.3)), boundary="soft"),
     ],
@@ -27,7 +27,9 @@ def values():
     found.append(scatres.sensitivity(sweep.resonances, "obstacle.2.radius"))
     for source in (scatres.PointSource((-0.2, 0.2)), scatres.NeumannData(lambda x, normal, k: x[0])):
         result = scatres.scatter(PROBLEM, 1.5, source, **fixed)
-        found += [result.field(POINTS)[0], result.far_field(30)]
+        found += [result.field(POINTS)[0], result.far_field(30), result.absorption]
+    adapted = scatres.scatter(scatres.Problem([Obstacle(Disk())]), np.linspace(0.3, 1, 90), tol=1e-7)
+    found += [adapted.cross_section, adapted.resonances.k]
     return np.concatenate(found)
 
 

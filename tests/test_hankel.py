@@ -18,6 +18,13 @@ def test_ratios_and_logarithms_hold_where_the_functions_overflow(z):
             assert complex(mpmath.exp(logs[n]) / value) == pytest.approx(1, rel=1e-11)
 
 
+def test_many_arguments_at_once_give_what_each_does_alone():
+    z = np.add.outer(np.geomspace(1e-3, 60, 12), [0.5j, 0, -4j])
+    together = np.array(hankel_ratios(z, 150))
+    alone = np.array([hankel_ratios(each, 150) for each in z.ravel()]).transpose(1, 0, 2)
+    assert together.reshape(alone.shape) == pytest.approx(alone, rel=1e-12)
+
+
 def test_symbols_and_their_derivative():
     dtn, k = CircularDtN(1.3, 6), 2.1 - 1.7j
     symbols = dtn.symbols(k)

@@ -90,4 +90,4 @@ def test_every_rank_has_the_values_of_one(one_rank, ranks):
     done = python(responses.__file__, ranks=ranks)
     assert done.returncode == 0, done.stderr
     every = np.array(json.loads(done.stdout)) @ [1, 1j]
-    assert every == pytest.approx(np.tile(one_rank, (ranks, 1)), rel=1e-6)
+    assert every == pytest.approx(np.tile(one_rank, (ranks, 1)), rel=1e-10, abs=0)

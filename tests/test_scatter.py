@@ -102,6 +102,25 @@ def test_a_point_source_in_a_medium_is_reciprocal_to_a_plane_wave():
     assert emitted == pytest.approx(received * np.exp(0.25j * np.pi) / np.sqrt(8 * np.pi * k), rel=3e-6)
 
 
+@pytest.mark.parametrize("index", [2 + 0.1j, 0.2 + 3j, 2 + 1e-12j])
+def test_a_point_source_in_a_lossy_disk(index):
+    disk, k = ExactDisk({"index": index}, "TM"), np.array([0.8, 1.7])
+    result = scatres.scatter(disk.problem(), k, PointSource((0.6, 0)), resonances=False)
+    radiated, absorbed = disk.emission(k, 0.6)
+    assert result.complete
+    assert (np.abs(result.cross_section / radiated - 1) <= result.error).all()
+    assert (np.abs(result.absorption - absorbed) <= result.error * (radiated + absorbed)).all()
+    assert any("no right digit" in note for note in result.notes) == (index.imag < 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("index", "message"), [(2 + 0.1j, "infinite power"), (lambda x: 2 + x[0], "uniform")]
+)
+def test_a_point_source_in_other_media_is_refused(index, message):
+    with pytest.raises(InputError, match=message):
+        scatres.scatter(ExactDisk({"index": index}, "TE").problem(), 1.0, PointSource((0.6, 0)), 1e-3)
+
+
 def test_neumann_data_make_their_own_hankel_wave():
     def g(x, normal, k):
         z = x[0] - 5 + 1j * x[1]
@@ -137,6 +156,18 @@ def test_a_lossy_sweep_matches_the_series():
     result = scatres.scatter(disk.problem(), k, resonances=False)
     assert result.cross_section == pytest.approx(disk.cross_section(k), rel=1e-6)
     assert result.absorption == pytest.approx(disk.absorption(k), rel=1e-6)
+
+
+def test_a_weak_wave_at_low_k_keeps_its_digits():
+    result = scatres.scatter(HARD.problem(), 0.1, tol=3e-11)
+    assert result.complete
+    assert result.cross_section == pytest.approx(HARD.cross_section(result.k), rel=3e-11, abs=0)
+
+
+def test_an_obstacle_that_scatters_nothing_says_so():
+    with pytest.warns(AccuracyWarning, match="so little is scattered"):
+        result = scatres.scatter(ExactDisk({"index": 1.0}, "TM").problem(), np.linspace(1, 1.5, 12))
+    assert result.cross_section.max() < 1e-15
 
 
 @pytest.mark.parametrize(

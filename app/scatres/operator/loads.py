@@ -20,6 +20,7 @@ from scatres.problem.obstacles import Frame
 from scatres.problem.physics import Medium
 from scatres.problem.shapes import Points, as_xy
 from scatres.problem.sources import NeumannData, PlaneWave, PointSource, Source
+from scatres.runtime.parallel import total
 
 Real = NDArray[np.float64]
 
@@ -127,7 +128,7 @@ def in_frame(frame: Frame, points: Points) -> Points:
     return (points - frame.center) / frame.size
 
 
-class _Point:
+class PointLoad:
     """The singular field Φ of a point source is taken out of the whole material M in which it lies.
 
     There the total field is z + Φ - L, where L has Φ's values at the nodes on ∂M and is zero at all others.
@@ -144,9 +145,14 @@ class _Point:
             self.material = 0
         medium = domain.media[self.material]
         a, b = medium.a, medium.b
-        if callable(a) or callable(b) or a.imag or b.imag or min(a.real, b.real) <= 0:
-            raise InputError("a point source must lie in a uniform medium without loss; move it to one")
-        self.a, self.index = a.real, np.sqrt(b.real / a.real)
+        if callable(a) or callable(b):
+            raise InputError("a point source must lie in a uniform medium; move it to one")
+        if a.imag or a.real <= 0:
+            raise InputError(
+                "a point source would lose infinite power in this medium, whose density or TE permittivity "
+                "is not real and positive; move it out"
+            )
+        self.a, self.index, self.in_loss = a.real, np.sqrt(complex(b) / a.real), bool(b.imag)
 
         _, facets = sampling.border(space, domain.radius, 0j, tagged.materials == self.material)
         self.edge = sampling.along(space, facets, discretisation.level.degree + EXTRA_POINTS)
@@ -165,11 +171,33 @@ class _Point:
     def _own(self, k: Real, points: Points) -> Complex:
         return waves.fundamental(self.index * k, points - self.place).T / self.a
 
+    def _flux(self, k: Real) -> Complex:
+        return waves.fundamental_slope(self.index * k, self.edge.points - self.place, self.edge.normals).T
+
+    def _lift_at(self, k: Real, samples: sampling.Samples) -> Complex:
+        own = self.lifted < self.pencil.rows
+        return replace(samples, matrix=samples.matrix[:, self.lifted[own]]).of(self._own(k, self.nodes[own]))
+
     def values(self, k: Real) -> Block:
-        flux = waves.fundamental_slope(self.index * k, self.edge.points - self.place, self.edge.normals)
         lift, factors = self._own(k, self.nodes), self.pencil.factors(k)
         inside = sum(factor * (matrix @ lift) for factor, matrix in zip(factors, self.couplings, strict=True))
-        return inside - self.integrals @ flux.T
+        return inside - self.integrals @ self._flux(k)
+
+    def emitted(self, k: Real, z: Block) -> Real:
+        """The source's power Im u / k at its own place, from the `rows` of z.
+
+        By Green's identity, which has twice the digits of a value at a point, z - L there is
+        f(z) - a_M(L, L) + ∫_∂M a ∂Φ/∂n (2L - Φ) ds.
+        """
+        own, lift = self.lifted < self.pencil.rows, self._own(k, self.nodes)
+        local = np.einsum("ij,ij->j", self.values(k), z)
+        for factor, matrix in zip(self.pencil.factors(k), self.pencil.matrices, strict=True):
+            local -= factor * np.einsum(
+                "ij,ij->j", lift[own], matrix[self.lifted[own]][:, self.lifted] @ lift
+            )
+        on_edge = 2 * self._lift_at(k, self.edge) - self._own(k, self.edge.points)
+        regular = total(self.pencil.comm, local) + self.edge.weights @ (self._flux(k) * on_edge)
+        return (regular.imag + (1 - 2 * np.angle(self.index) / np.pi) / (4 * self.a)) / k
 
     def incoming(self, k: Real) -> float:
         return 0.0
@@ -178,9 +206,7 @@ class _Point:
         return np.zeros((len(points), len(k)), complex) if self.material else self._own(k, points)
 
     def missing(self, k: Real, samples: sampling.Samples, materials: Indices) -> Complex:
-        own = self.lifted < self.pencil.rows
-        on_edge = replace(samples, matrix=samples.matrix[:, self.lifted[own]])
-        extra = self._own(k, samples.points) - on_edge.of(self._own(k, self.nodes[own]))
+        extra = self._own(k, samples.points) - self._lift_at(k, samples)
         return np.where(materials[:, None] == self.material, extra, 0)
 
 
@@ -193,5 +219,5 @@ def load_of(discretisation: Discretisation, source: Source) -> Load:
     if isinstance(source, PlaneWave):
         return _Incoming(discretisation, source)
     if isinstance(source, PointSource):
-        return _Point(discretisation, source)
+        return PointLoad(discretisation, source)
     return _Driven(discretisation, source)

@@ -62,5 +62,6 @@ def plot_quality(paths: "Paths", ax: Axes | None = None) -> Axes:
         ax.plot(fine.values, every[row], color=f"C{row}", lw=1.2)
         ax.plot(paths.values, asked[row], ".", color=f"C{row}")
     ax.set(xlabel=paths.parameter, ylabel="Q", yscale="log" if np.isfinite(asked).any() else "linear")
+    ax.margins(x=0.1)
     _number(ax, paths, np.broadcast_to(paths.values, asked.shape), asked)
     return ax

@@ -38,7 +38,7 @@ class Sketch(NamedTuple):
     residuals: Block
 
 
-def _batches(count: int) -> list[slice]:
+def batches(count: int) -> list[slice]:
     return [slice(first, first + BATCH) for first in range(0, count, BATCH)]
 
 
@@ -63,6 +63,11 @@ class Driven:
     def model(self) -> Model:
         return self.known or build_model(self.basis, self.shift)
 
+    @cached_property
+    def rows(self) -> Block:
+        """The load's rows of V."""
+        return np.hstack([v[self.load.rows] for v in self.basis.blocks])
+
     def _solver(self, k: Real, symbols: Symbols, loads: Complex, few: bool) -> Callable[[Indices], Complex]:
         """The function from indices to y at those k. It does not communicate."""
         if few and self.basis.lossy and not self.known:
@@ -85,13 +90,12 @@ class Driven:
 
     def solved(self, k: Real, symbols: Symbols, loads: Block, accuracy: float | None = None) -> Complex:
         """The coordinates y of z = V y, for `loads` in the load's rows."""
-        rows = np.hstack([v[self.load.rows] for v in self.basis.blocks])
-        projected = total(self.basis.operator.comm, real_product(rows.T, loads))
+        projected = total(self.basis.operator.comm, real_product(self.rows.T, loads))
         return self.answers(k, symbols, projected, accuracy)
 
     def coordinates(self, k: Real, accuracy: float | None = None) -> Complex:
         y = np.empty((len(self.basis), len(k)), complex)
-        for at in _batches(len(k)):
+        for at in batches(len(k)):
             loads, symbols = self.load.values(k[at]), self.basis.operator.dtn.symbols(k[at])
             y[:, at] = self.solved(k[at], symbols, loads, accuracy)
         return y
@@ -102,7 +106,7 @@ class Driven:
         y, mix = np.empty((len(basis), len(k)), complex), mix.copy()
         loaded = np.zeros((len(self.load.rows), mix.shape[1]), complex)
         outgoing = np.zeros((operator.u.shape[1], mix.shape[1]), complex)
-        for at in _batches(len(k)):
+        for at in batches(len(k)):
             loads, symbols = self.load.values(k[at]), operator.dtn.symbols(k[at])
             y[:, at] = self.solved(k[at], symbols, loads, accuracy)
             mix[at] /= scale(k[at], y[:, at])[:, None]

@@ -11,11 +11,11 @@ from scipy.sparse import eye_array
 from scatres.operator import waves
 from scatres.operator.assemble import Discretisation
 from scatres.operator.hankel import Complex
-from scatres.operator.loads import Load, located
+from scatres.operator.loads import Load, PointLoad, located
 from scatres.operator.sampling import Samples
 from scatres.operator.sparse import Block, real_product
 from scatres.problem.shapes import Points
-from scatres.solvers.driven import Driven
+from scatres.solvers.driven import Driven, batches
 from scatres.solvers.reduced.basis import Basis
 from scatres.solvers.reduced.reduction import Reduction
 from scatres.solvers.sweep import Sweep
@@ -73,8 +73,19 @@ class Response:
         return (np.abs(self.amplitudes) ** 2).sum(axis=1)
 
     @cached_property
+    def emitted(self) -> Real | None:
+        """The power of a point source in a lossy medium. z lacks its singular field, and what that loses."""
+        load, rows = self.model.load, self.model.rows
+        if not (isinstance(load, PointLoad) and load.in_loss):
+            return None
+        parts = [load.emitted(self.k[at], real_product(rows, self.y[:, at])) for at in batches(len(self.k))]
+        return np.concatenate([np.zeros(0), *parts])
+
+    @cached_property
     def absorption(self) -> Real:
-        return _absorbed(self.model.basis, self.k, self.y)
+        if self.emitted is None:
+            return _absorbed(self.model.basis, self.k, self.y)
+        return self.emitted - self.cross_section
 
     def field(self, points: Points, scattered: bool = False) -> Complex:
         """The total or the scattered field, a row for each k. It is NaN where no wave enters."""
@@ -148,16 +159,13 @@ def respond(discretisation: Discretisation, sweep: Sweep, accuracy: float, dual:
 
 def changes(now: Response, before: Response, points: Points) -> Real:
     """At each k, the largest relative change of far field, cross sections and field at `points`."""
-
-    def relative(new: Complex, old: Complex) -> Real:
-        return np.abs(new - old) / np.maximum(np.abs(new), TINY)
-
+    power = np.maximum(np.abs(now.absorption), 0 if now.emitted is None else np.abs(now.emitted))
     width = max(now.amplitudes.shape[1], before.amplitudes.shape[1])
     new, old = (np.pad(r.amplitudes, ((0, 0), (0, width - r.amplitudes.shape[1]))) for r in (now, before))
     parts = [
         np.linalg.norm(new - old, axis=1) / np.maximum(np.linalg.norm(new, axis=1), TINY),
-        relative(now.cross_section, before.cross_section),
-        relative(now.absorption, before.absorption),
+        np.abs(now.cross_section - before.cross_section) / np.maximum(now.cross_section, TINY),
+        np.abs(now.absorption - before.absorption) / np.maximum(power, TINY),
     ]
     if len(points):
         values, earlier = now.field(points), before.field(points)

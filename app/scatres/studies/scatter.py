@@ -142,6 +142,12 @@ def _result(request: Request, k: Real, points: Points) -> Scattering:
             notes.append(
                 f"the peak at k = {resonance.k.real:.9g} is too narrow to sample in double precision"
             )
+    if response.emitted is not None and stage.errors is not None:
+        unsure = np.abs(response.absorption) < 10 * stage.errors * np.abs(response.emitted)
+        if unsure.any():
+            notes.append(
+                "the absorption is so small a share of the source's power that it may have no right digit"
+            )
     across = stage.peaks
     return Scattering(
         k=k,
