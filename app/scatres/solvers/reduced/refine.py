@@ -19,7 +19,7 @@ MOST_ROUNDS = 25
 PLAIN_GAIN = 200.0
 # In units of m³ for a basis of m: the time of the steps for one unknown of a mode, and of a lossy model.
 CORRECTION_COST, LOSSY_COST = 1500, 20
-# Steps in a basis that does not grow cannot part the modes of values closer than this,
+# Steps in a basis that does not grow cannot part values closer than this, nor start from farther off,
 APART = 1e-3
 # and go on while each gains this factor.
 LEAST_GAIN = 30.0
@@ -83,7 +83,8 @@ def refined(reduction: Reduction, roots: list[Root], task: Task) -> tuple[list[R
             plain, _ = _measured(reduction, task, pairs.k, pairs.vectors - corrections)
             if _excess(plain, task).max() <= 1:
                 return roots, plain
-        if _dear(reduction, len(k)) and (stepped := _stepped(reduction, task, pairs, corrections)):
+        worthwhile = pairs.errors.max() < APART and _dear(reduction, len(k))
+        if worthwhile and (stepped := _stepped(reduction, task, pairs, corrections)):
             return roots, stepped
         if not reduction.extend(corrections[:, excess > 0.1]):
             return roots, pairs
