@@ -44,7 +44,7 @@ class Domain:
 
     `walls` and `media` are keyed by the tags of edges and the materials of cells, and `index` is the
     largest of any medium. `boundary` ties the coarse mesh's edges to the problem's outlines.
-    `notes` are for the user.
+    `notes` are for the user. A source may make the field `singular` at further vertices.
     """
 
     comm: MPI.Comm
@@ -56,6 +56,7 @@ class Domain:
     coarse: Triangulation
     boundary: Boundary | None = None
     notes: tuple[str, ...] = ()
+    singular: tuple[Corner, ...] = ()
 
     @property
     def misfit(self) -> float:
@@ -64,7 +65,7 @@ class Domain:
 
     @cached_property
     def corners(self) -> list[Corner]:
-        return find_corners(self.coarse, self.walls, self.media)
+        return [*find_corners(self.coarse, self.walls, self.media), *self.singular]
 
     @cached_property
     def _subdivisions(self) -> dict[Level, Subdivision]:

@@ -30,8 +30,11 @@ def focused(domain: Domain, point: complex, most_edges: int) -> Domain:
         if distances[marked].min() < NEAREST:
             raise InputError("the point source lies on an outline; move it to one side")
         boundary = boundary.split(marked)
-    if boundary is domain.boundary:
-        return domain
+    return domain if boundary is domain.boundary else remeshed(domain, boundary, most_edges)
+
+
+def remeshed(domain: Domain, boundary: Boundary, most_edges: int) -> Domain:
+    """The domain on a finer division of its outlines."""
     sizes = {o.inside: o.edge_length for o in boundary.outlines if o.inside is not None}
 
     def mesh() -> tuple[tuple[np.ndarray, ...], Triangulation]:

@@ -26,6 +26,8 @@ Real = NDArray[np.float64]
 
 # Gauss points on a side beyond the degree of the elements, so that the rule errs less than they do.
 EXTRA_POINTS = 6
+# The rule that checks it for wall data has about this many points in all, and at most this many on a side.
+CHECK_POINTS, MOST_ON_SIDE = 30_000, 700
 
 
 class Load(Protocol):
@@ -94,7 +96,7 @@ def wall_data(source: NeumannData, x: Points, normals: Points, k: complex) -> Co
     return values
 
 
-class _Driven:
+class WallLoad:
     """Neumann data: f(v) = -∫ g v ds, as ν points into the cells. z is the whole field, and outgoing."""
 
     def __init__(self, discretisation: Discretisation, source: NeumannData) -> None:
@@ -103,16 +105,35 @@ class _Driven:
         if not walls:
             raise InputError("Neumann data need a hard or impedance wall, and this problem has none")
         self.frame: Frame = domain.frame
-        count = discretisation.level.degree + EXTRA_POINTS
-        self.edge = sampling.along(discretisation.space, np.concatenate(walls), count)
+        self.count, facets = discretisation.level.degree + EXTRA_POINTS, np.concatenate(walls)
+        self.edge = sampling.along(discretisation.space, facets, self.count)
+        finer = np.clip(CHECK_POINTS * self.count // len(self.edge.points), 2 * self.count + 1, MOST_ON_SIDE)
+        self.finer = sampling.rule_along(discretisation.space.mesh, facets, int(finer))
         free = ~_soft_rows(discretisation)
         self.rows = np.flatnonzero(free & (abs(self.edge.matrix).sum(axis=0) > 0))
         self.integrals = self.edge.matrix[:, self.rows].T * self.edge.weights
 
+    def _g(self, points: Points, normals: Points, k: float) -> Complex:
+        frame = self.frame
+        return frame.size * wall_data(
+            self.source, frame.center + frame.size * points, normals, k / frame.size
+        )
+
     def values(self, k: Real) -> Block:
-        x, size = self.frame.center + self.frame.size * self.edge.points, self.frame.size
-        data = [wall_data(self.source, x, self.edge.normals, each / size) for each in k.tolist()]
-        return self.integrals @ (-size * np.transpose(data))
+        data = [self._g(self.edge.points, self.edge.normals, each) for each in k.tolist()]
+        return self.integrals @ -np.transpose(data)
+
+    def missed(self, k: float) -> float:
+        """What the rule misses of ∫ g ds, side by side, as a much finer one shows."""
+        sides = len(self.edge.points) // self.count
+        coarse, fine = (
+            (weights * self._g(points, normals, k)).reshape(sides, -1).sum(axis=1)
+            for points, normals, weights in (
+                (self.edge.points, self.edge.normals, self.edge.weights),
+                self.finer,
+            )
+        )
+        return float(np.abs(coarse - fine).sum())
 
     def incoming(self, k: Real) -> float:
         return 0.0
@@ -220,4 +241,4 @@ def load_of(discretisation: Discretisation, source: Source) -> Load:
         return _Incoming(discretisation, source)
     if isinstance(source, PointSource):
         return PointLoad(discretisation, source)
-    return _Driven(discretisation, source)
+    return WallLoad(discretisation, source)

@@ -9,6 +9,7 @@ from dolfinx import fem, geometry, la
 from mpi4py import MPI
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
+from scipy.special import roots_legendre
 
 from scatres.meshing.motion import components
 from scatres.meshing.triangulation import SIDES, Indices
@@ -28,6 +29,7 @@ MOST_STEPS, CONVERGED = 12, 1e-9
 REACH = 0.25
 
 _CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
+_DIRECTIONS = _CORNERS[SIDES[:, 1]] - _CORNERS[SIDES[:, 0]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,24 +147,35 @@ def border(space: fem.FunctionSpace, radius: float, center: complex, chosen: Any
     return facets[on_circle], facets[~on_circle]
 
 
-def along(space: fem.FunctionSpace, facets: NDArray[np.int32], count: int) -> Edge:
-    """Gauss's rule with `count` points on each of every rank's `facets`."""
-    mesh, comm = space.mesh, space.mesh.comm
-    s, weights = np.polynomial.legendre.leggauss(count)
-    directions = _CORNERS[SIDES[:, 1]] - _CORNERS[SIDES[:, 0]]
-    reference = (_CORNERS[SIDES[:, 0], None] + (1 + s[:, None]) / 2 * directions[:, None]).reshape(-1, 2)
-    cells, sides = facets.T
+def _gauss(count: int) -> tuple[Real, Real]:
+    """Gauss's points on the three sides of the reference cell, one side after another, and their weights."""
+    s, weights = roots_legendre(count)
+    return (_CORNERS[SIDES[:, 0], None] + (1 + s[:, None]) / 2 * _DIRECTIONS[:, None]).reshape(-1, 2), weights
+
+
+def rule_along(mesh: Any, facets: NDArray[np.int32], count: int) -> tuple[Points, Points, Real]:
+    """Gauss's rule with `count` points on each of every rank's `facets`: points, normals and weights."""
+    (reference, weights), (cells, sides) = _gauss(count), facets.T
     nodes = _nodes(mesh, cells)
     tables = _map_tables(mesh, reference).reshape(3, 3, count, -1)
-    x, du, dv = np.einsum("dfqn,fn->dfq", tables[:, sides], nodes - nodes[:, :1])
-    tangents = du * directions[sides, :1] + dv * directions[sides, 1:]
+    x, du, dv = values = np.zeros((3, len(cells), count), complex)
+    for side in range(3):
+        values[:, sides == side] = (nodes - nodes[:, :1])[sides == side] @ tables[:, side].mT
+    tangents = du * _DIRECTIONS[sides, :1] + dv * _DIRECTIONS[sides, 1:]
     # Sides 0 and 2 of the reference cell run counterclockwise, and side 1 clockwise.
     normals = -1j * np.sign(tangents) * np.sign((du.conj() * dv).imag) * np.array([1, -1, 1])[sides, None]
-    basis = space.element.basix_element.tabulate(0, reference)[0, :, :, 0].reshape(3, count, -1)[sides]
-    counts = comm.allgather(x.size)
-    rows = sum(counts[: comm.rank]) + np.arange(x.size)
-    matrix = _matrix(space, rows, np.repeat(cells, count), basis, sum(counts))
     points, normals, lengths = (
-        _joined(comm, a.ravel()) for a in (x + nodes[:, :1], normals, np.abs(tangents) * weights / 2)
+        _joined(mesh.comm, a.ravel()) for a in (x + nodes[:, :1], normals, np.abs(tangents) * weights / 2)
     )
+    return points, normals, lengths
+
+
+def along(space: fem.FunctionSpace, facets: NDArray[np.int32], count: int) -> Edge:
+    """That rule, with the basis functions at its points."""
+    comm, (cells, sides) = space.mesh.comm, facets.T
+    basis = space.element.basix_element.tabulate(0, _gauss(count)[0])[0, :, :, 0].reshape(3, count, -1)[sides]
+    counts = comm.allgather(len(cells) * count)
+    rows = sum(counts[: comm.rank]) + np.arange(len(cells) * count)
+    matrix = _matrix(space, rows, np.repeat(cells, count), basis, sum(counts))
+    points, normals, lengths = rule_along(space.mesh, facets, count)
     return Edge(comm, points, matrix, normals, lengths)

@@ -49,12 +49,16 @@ def steps_to_gain(factor: float) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Ladder:
-    """How far a job can go up the `level` of each step. `advice` is for when that has stopped helping."""
+    """How far a job can go up the `level` of each step.
+
+    `advice` is for when that has stopped helping, which is not believed up to the step `persists_to`.
+    """
 
     job: Job
     domain: Domain
     level: Callable[[int], Level]
     advice: str
+    persists_to: int = 0
     excesses: list[float] = field(default_factory=lambda: [math.inf] * PATIENCE)
 
     def cost(self, step: int) -> int:
@@ -69,7 +73,8 @@ class Ladder:
     def dead_end(self, excess: float, following: int) -> str | None:
         """Why not to take the `following` step, after a level that missed by the factor `excess`."""
         self.excesses.append(excess)
-        if min(self.excesses[-PATIENCE:]) >= self.excesses[-PATIENCE - 1] / PROGRESS:
+        stalled = min(self.excesses[-PATIENCE:]) >= self.excesses[-PATIENCE - 1] / PROGRESS
+        if stalled and following > self.persists_to:
             return f"refining the mesh has stopped helping; {self.advice}"
         if (needed := self.cost(following)) > self.job.settings.max_dofs:
             return f"the next mesh has {needed} unknowns, past the limit; raise it with --max-dofs"

@@ -107,19 +107,20 @@ class Response:
         return values.T
 
     @property
-    def outgoing(self) -> Real:
-        """The root mean square of the outgoing wave on Γ_R."""
-        return np.linalg.norm(self.traces, axis=1) / np.sqrt(2 * np.pi)
+    def scale(self) -> Real:
+        """The root of the power that is scattered."""
+        return np.sqrt(self.k * self.cross_section)
 
     @property
     def strength(self) -> Real:
-        """That over the root mean square of the unknowns, which rounding errs by a share of."""
+        """That over the root mean square of the unknowns."""
         size = self.discretisation.operator.pencil.size
-        return self.outgoing * np.sqrt(size) / (np.linalg.norm(self.y, axis=0) + TINY)
+        return (self.scale + TINY) / (np.linalg.norm(self.y, axis=0) / np.sqrt(size) + TINY)
 
     def sizes(self, values: Complex) -> Real:
         """What errors in the field count against: its `values`, or the outgoing wave on Γ_R if more."""
-        return np.maximum(np.abs(values), self.outgoing[:, None] + TINY)
+        typical = np.linalg.norm(self.traces, axis=1, keepdims=True) / np.sqrt(2 * np.pi)
+        return np.maximum(np.abs(values), typical + TINY)
 
     def unknowns(self, index: int) -> Block:
         """The total field at this rank's nodes, as a column. It is 0 at a node on a point source."""
@@ -155,19 +156,3 @@ def far_field_error(sweep: Sweep, poles: Complex) -> float:
 def respond(discretisation: Discretisation, sweep: Sweep, accuracy: float, dual: float = 1.0) -> Response:
     y, error = sweep.converge(accuracy, dual)
     return Response(discretisation, sweep.driven, sweep.k, y, error)
-
-
-def changes(now: Response, before: Response, points: Points) -> Real:
-    """At each k, the largest relative change of far field, cross sections and field at `points`."""
-    power = np.maximum(np.abs(now.absorption), 0 if now.emitted is None else np.abs(now.emitted))
-    width = max(now.amplitudes.shape[1], before.amplitudes.shape[1])
-    new, old = (np.pad(r.amplitudes, ((0, 0), (0, width - r.amplitudes.shape[1]))) for r in (now, before))
-    parts = [
-        np.linalg.norm(new - old, axis=1) / np.maximum(np.linalg.norm(new, axis=1), TINY),
-        np.abs(now.cross_section - before.cross_section) / np.maximum(now.cross_section, TINY),
-        np.abs(now.absorption - before.absorption) / np.maximum(power, TINY),
-    ]
-    if len(points):
-        values, earlier = now.field(points), before.field(points)
-        parts.append(np.nan_to_num(np.abs(values - earlier) / now.sizes(values), nan=1).max(axis=1))
-    return np.max(parts, axis=0)

@@ -16,10 +16,11 @@ from scatres.solvers.reduced.reduction import Reduction
 from scatres.solvers.reduced.solver import solve_in
 from scatres.studies import levels, peaks
 from scatres.studies.adapt import FIRST_SHARE, SOLVER_SHARE, Outcome
+from scatres.studies.bounds import Bounds, bounds_of
 from scatres.studies.entries import entries
-from scatres.studies.estimate import GEOMETRY_SENSITIVITY, SAFETY, Snapshot, estimate
+from scatres.studies.estimate import Snapshot, estimate
 from scatres.studies.job import Job, Solution
-from scatres.studies.response import Response, changes, far_field_error, respond, sweep_of
+from scatres.studies.response import Response, far_field_error, respond, sweep_of
 
 Real = NDArray[np.float64]
 
@@ -42,6 +43,10 @@ class Request:
     with_poles: bool
 
     @property
+    def is_sweep(self) -> bool:
+        return bool(np.ptp(self.k))
+
+    @property
     def fixed(self) -> bool:
         return self.job.settings.degree is not None
 
@@ -55,18 +60,10 @@ class Stage:
     """What one level gave: the response at k and across the peaks, each with its errors, and the poles."""
 
     response: Response
-    errors: Real | None
+    errors: Bounds | None
     peaks: Response
-    peak_errors: Real | None
+    peak_errors: Bounds | None
     poles: Outcome | None
-
-
-def _errors(now: Response, before: Stage | None, points: Points) -> Real | None:
-    if before is None:
-        return None
-    earlier = before.response if now.k is before.response.k else before.response.at(now.k)
-    floor = now.reduction + GEOMETRY_SENSITIVITY * now.discretisation.domain.misfit
-    return SAFETY * changes(now, earlier, points) + floor
 
 
 def _poles(
@@ -90,20 +87,21 @@ def _solved(
     accuracy = MODEL_SHARE * request.tol * (np.sqrt(len(request.k)) if first else 1)
     # Whether only the far field counts. It has more digits than the field at a point.
     far = not len(request.points) and not request.fixed
-    if not request.with_poles:
-        response = respond(discretisation, sweep, accuracy)
-        if far and response.reduction > accuracy:
-            # Rounding is all that is left of the residual.
-            response = replace(response, reduction=response.reduction * far_field_error(sweep, request.k[:0]))
-        return response, None
-    # The sweep comes first: its basis leaves the resonances little to add.
-    sweep.steer(accuracy / USUAL_DUAL if far else accuracy)
-    poles = _poles(request, discretisation, reduction, before)
-    if far and first:
-        # Whatever error is left shows as a change at the next level.
-        return Response(discretisation, sweep.driven, request.k, sweep.unchecked(request.tol)), poles
-    dual = far_field_error(sweep, poles.solution.pairs.k) if far else 1.0
-    return respond(discretisation, sweep, accuracy, dual), poles
+    poles = None
+    if request.with_poles:
+        # The sweep comes first: its basis leaves the resonances little to add.
+        sweep.steer(accuracy / USUAL_DUAL if far and request.is_sweep else accuracy)
+        poles = _poles(request, discretisation, reduction, before)
+    if poles and far and request.is_sweep:
+        if first:
+            # Whatever error is left shows as a change at the next level.
+            return Response(discretisation, sweep.driven, request.k, sweep.unchecked(request.tol)), poles
+        return respond(discretisation, sweep, accuracy, far_field_error(sweep, poles.solution.pairs.k)), poles
+    response = respond(discretisation, sweep, accuracy)
+    if far and response.reduction > accuracy:
+        # Rounding is all that is left of the residual.
+        response = replace(response, reduction=response.reduction * far_field_error(sweep, request.k[:0]))
+    return response, poles
 
 
 def stage_at(request: Request, domain: Domain, level: Level, before: Stage | None) -> Stage:
@@ -120,11 +118,15 @@ def stage_at(request: Request, domain: Domain, level: Level, before: Stage | Non
         Reduction(discretisation.operator, job.box) as reduction,
     ):
         response, poles = _solved(request, discretisation, reduction, load, before)
-        found = poles.entries if poles and (request.fixed or before) else []
+        found = poles.entries if poles and request.is_sweep and (request.fixed or before) else []
         added = peaks.samples(request.k, np.array([entry.k for entry in found], complex))
         if len(added):
             across = respond(discretisation, sweep_of(reduction, load, added), request.tol)
         else:
             across = response.at(added)
-        errors = _errors(response, before, request.points)
-        return Stage(response, errors, across, _errors(across, before, request.points[:0]), poles)
+        if before is None:
+            return Stage(response, None, across, None, poles)
+        errors = bounds_of(response, before.response, request.points, poles)
+        return Stage(
+            response, errors, across, bounds_of(across, before.response, request.points[:0], poles), poles
+        )

@@ -23,6 +23,8 @@ Mask = NDArray[np.bool_]
 
 # Within this distance of its pole, an interior mode stays an unknown: dividing by its d would cost digits.
 ON_POLE = 1e-3
+# At k = 0 the constant mode has a double pole, with no slope: there that distance must reach to 0.1.
+LEAST_SLOPE = 10.0
 
 
 def times(matrix: Block, block: Block) -> Block:
@@ -58,6 +60,9 @@ class Model:
         z = np.asarray(k)[..., None]
         return 1 + (z**self.power - self.origin) * self.theta, self.power * z ** (self.power - 1) * self.theta
 
+    def _on_pole(self, d: Block, slope: Block) -> Mask:
+        return np.abs(d) < ON_POLE * np.maximum(np.abs(slope), LEAST_SLOPE * np.abs(self.theta))
+
     def green(self, weights: Block) -> Block:
         """WᵀX diag(weights) Y W."""
         return times(self.out, weights[:, None] * self.into)
@@ -88,7 +93,7 @@ class Model:
     def logarithm(self, k: complex, symbols: Symbols) -> tuple[complex, complex]:
         """log f and f'/f for f = det(VᵀB(k)V) Π h_n(k), which has the resonances as zeros, and no poles."""
         d, slope = self.denominators(k)
-        near = np.abs(d) < ON_POLE * np.abs(slope)
+        near = self._on_pole(d, slope)
         matrix, change = self.bordered(k, symbols, near)
         lu, pivots, _ = scipy.linalg.lapack.zgetrf(matrix.T, overwrite_a=True)
         swaps = np.count_nonzero(pivots != np.arange(len(pivots)))
@@ -114,7 +119,7 @@ class Model:
     def solve(self, k: complex, symbols: Symbols, loads: Complex) -> Complex:
         """(VᵀB(k)V)⁻¹ loads, also at a pole of G."""
         d, slope = self.denominators(k)
-        near = np.abs(d) < ON_POLE * np.abs(slope)
+        near = self._on_pole(d, slope)
         modal = times(self.right, loads)
         direct = np.divide(modal, d[:, None], out=np.zeros_like(modal), where=~near[:, None])
         (matrix,) = self.bordered(k, symbols, near, derivative=False)
@@ -124,7 +129,7 @@ class Model:
     def solve_each(self, k: Block, symbols: Symbols, loads: Complex) -> Complex:
         """The same for one column at each of several k, with all that they can share done at once."""
         d, slope = self.denominators(k)
-        near = np.abs(d) < ON_POLE * np.abs(slope)
+        near = self._on_pole(d, slope)
         far = np.divide(1, d, out=np.zeros_like(d), where=~near)
         modal, identity = times(self.right, loads), np.eye(len(self.out))
         traces = [
