@@ -11,10 +11,23 @@ import scatres
 
 K = np.linspace(0.1, 4, 400)
 TOL = 1e-8
-REPEATS = 3
-SHAPES = {"disk": scatres.Disk(), "square": scatres.Square(), "kite": scatres.Kite()}
-# One k; the sweep; and the sweep that also finds and counts the resonances under it.
-RUNS = {"one": (K[-1], False), "sweep": (K, False), "sweep_with_resonances": (K, True)}
+REPEATS = 5
+OBSTACLES = {
+    "disk": scatres.Obstacle(scatres.Disk()),
+    "square": scatres.Obstacle(scatres.Square()),
+    "lshape": scatres.Obstacle(scatres.LShape()),
+    "kite": scatres.Obstacle(scatres.Kite()),
+    "soft_disk": scatres.Obstacle(scatres.Disk(), boundary="soft"),
+    "impedance_disk": scatres.Obstacle(scatres.Disk(), admittance=0.3),
+    "dielectric_disk": scatres.Obstacle(scatres.Disk(), index=2),
+}
+# One k and the sweep, each without the search for resonances and, as by default, with it.
+RUNS = {
+    "one": (K[-1], False),
+    "one_with_resonances": (K[-1], True),
+    "sweep": (K, False),
+    "sweep_with_resonances": (K, True),
+}
 
 
 def _mie(k: np.ndarray) -> np.ndarray:
@@ -24,7 +37,7 @@ def _mie(k: np.ndarray) -> np.ndarray:
 
 
 def _measure(name: str) -> dict:
-    problem = scatres.Problem([scatres.Obstacle(SHAPES[name])])
+    problem = scatres.Problem([OBSTACLES[name]], "TM")
     seconds: dict[str, list[float]] = {run: [] for run in RUNS}
     # The disk has its series. Other shapes are checked at a few k by separate solves in another circle.
     checked = np.arange(len(K)) if name == "disk" else np.array([0, len(K) // 2, len(K) - 1])
@@ -42,7 +55,7 @@ def _measure(name: str) -> dict:
             result = scatres.scatter(problem, k, tol=TOL, resonances=resonances)
             seconds[run].append(time.perf_counter() - start)
             ratios = (
-                result.cross_section / exact[-1] if run == "one" else result.cross_section[checked] / exact
+                result.cross_section / exact[-1] if np.isscalar(k) else result.cross_section[checked] / exact
             )
             error = max(error, float(np.abs(ratios - 1).max()))
             if not result.complete or not error <= TOL:
@@ -58,8 +71,8 @@ def _measure(name: str) -> dict:
 
 
 def measure() -> dict:
-    """For each hard shape: median seconds, the sweeps' ratios to one k, and the largest relative error."""
-    return {name: _measure(name) for name in SHAPES}
+    """For each obstacle: median seconds, the sweeps' ratios to the cheaper single k, and the worst error."""
+    return {name: _measure(name) for name in OBSTACLES}
 
 
 if __name__ == "__main__":

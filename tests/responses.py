@@ -19,6 +19,14 @@ PROBLEM = scatres.Problem(
 POINTS = [(-0.3, 0.1), (0.7, 0.5), (4.0, 0.0)]
 
 
+def dented(depth, sharpness=2500, boundary="hard"):
+    def outline(t):
+        radius = 1 - depth * np.exp(sharpness * (np.cos(t - 1) - 1))
+        return radius * np.cos(t), radius * np.sin(t)
+
+    return scatres.Problem([Obstacle(scatres.Curve(outline), boundary=boundary)])
+
+
 def values():
     fixed = {"degree": 3, "mesh_size": 0.5, "modes": 8}
     sweep = scatres.scatter(PROBLEM, np.linspace(1, 2.2, 90), scatres.PlaneWave(20), **fixed)
@@ -30,6 +38,11 @@ def values():
         found += [result.field(POINTS)[0], result.far_field(30), result.absorption]
     adapted = scatres.scatter(scatres.Problem([Obstacle(Disk())]), np.linspace(0.3, 1, 90), tol=1e-7)
     found += [adapted.cross_section, adapted.resonances.k]
+    piston = scatres.NeumannData(lambda x, normal, k: x[0] > 0.9)
+    found.append(scatres.scatter(adapted.problem, 1.0, piston, 1e-4).cross_section)
+    spectrum = scatres.solve(dented(0), (0.2, 1, -1, 0), 1e-9)
+    # A small dent moves k little, and its derivative counts against k.
+    found.append(spectrum.k + scatres.sensitivity(spectrum, dented, at=0))
     return np.concatenate(found)
 
 

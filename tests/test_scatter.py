@@ -136,6 +136,40 @@ def test_neumann_data_make_their_own_hankel_wave():
     assert result.field((5, 2)) == pytest.approx(-hankel1(2, 2 * result.k), rel=1e-6)
 
 
+@pytest.mark.parametrize(
+    ("index", "k", "tol"),
+    [(6, 1.8439345283849133, 1e-3), (6 + 3e-9j, 1.8439345283849133, 1e-3), (3, 5.1668573606560875, 1e-2)],
+)
+def test_one_k_on_a_peak_narrower_than_the_error_of_the_first_meshes(index, k, tol):
+    disk = ExactDisk({"index": index}, "TM")
+    result = scatres.scatter(disk.problem(), k, tol=tol)
+    assert result.complete
+    assert result.resonances is None
+    assert result.cross_section == pytest.approx(disk.cross_section(result.k), rel=tol)
+    assert result.absorption == pytest.approx(disk.absorption(result.k), rel=tol, abs=1e-6)
+
+
+def test_a_peak_that_rounding_blurs_says_so():
+    with pytest.warns(AccuracyWarning, match="peak so narrow"):
+        scatres.scatter(ExactDisk({"index": 6}, "TM").problem(), 1.8439345283849133)
+
+
+def test_gain_lifts_a_resonance_above_a_sweep():
+    disk = ExactDisk({"index": 3 - 1e-4j}, "TM")
+    result = scatres.scatter(disk.problem(), np.linspace(3.64, 3.68, 5), tol=1e-3)
+    assert result.resonances.k == pytest.approx([3.66123844 + 7.0e-5j] * 2, abs=1e-6)
+    assert np.abs(1 / disk.t(result.resonances.k)).min() < 1e-2
+    assert result.peaks.absorption.min() < -2
+
+
+def test_errors_hold_down_to_the_lowest_k():
+    k = np.geomspace(0.0011, 4, 100)
+    result = scatres.scatter(HARD.problem(), k)
+    exact = 4 / k * (np.abs(HARD.t(k, np.arange(-20, 21))) ** 2).sum(axis=1)
+    assert result.complete
+    assert (np.abs(result.cross_section / exact - 1) <= result.error).all()
+
+
 def test_a_sweep_resolves_a_peak_that_its_grid_misses():
     disk, k = ExactDisk({"index": 3.0}, "TM"), np.linspace(2.6, 3.0, 150)
     result = scatres.scatter(disk.problem(), k, tol=1e-5)

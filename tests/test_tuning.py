@@ -1,7 +1,11 @@
 """Sensitivities against exact ones and finite differences; paths through crossings and near misses."""
 
+from functools import partial
+
 import numpy as np
 import pytest
+from responses import dented
+from scipy.special import ive
 
 import scatres
 from scatres import Disk, Ellipse, InputError, Obstacle, Polygon, Problem
@@ -31,6 +35,15 @@ def test_a_disk_scales_and_does_not_feel_a_shift():
     assert len(spectrum) > 6
     assert scatres.sensitivity(spectrum, "obstacle.1.radius") == pytest.approx(-spectrum.k / 0.01, rel=1e-6)
     assert np.abs(scatres.sensitivity(spectrum, "obstacle.1.center.y") * 0.01 / spectrum.k).max() < 1e-6
+
+
+@pytest.mark.parametrize("sharpness", [400, 40_000])
+def test_a_dent_far_smaller_than_the_cells_splits_a_mode_as_theory_says(sharpness):
+    dent = partial(dented, sharpness=sharpness, boundary="soft")
+    spectrum = scatres.solve(dent(0), (0.2, 1, -1.5, -1))
+    # Hadamard's formula for the soft disk's pair of order 2: the dent's harmonics 0 and 4.
+    exact = spectrum.k[0] * (ive(0, sharpness) + np.array([-1, 1]) * ive(4, sharpness))
+    assert scatres.sensitivity(spectrum, dent, at=0) == pytest.approx(exact, abs=1e-6 * abs(exact[1]))
 
 
 def test_the_width_of_a_high_q_resonance_has_its_derivative_too():

@@ -26,7 +26,7 @@ At = Annotated[
 Directions = Annotated[
     str | None, typer.Option(metavar="DEGREES", help="Give the far field at these angles, such as 0:180:19.")
 ]
-Resonances = Annotated[bool, typer.Option(help="Find the resonances under a sweep, and sample their peaks.")]
+Resonances = Annotated[bool, typer.Option(help="Find the resonances near k, and sample a sweep's peaks.")]
 
 # The far field of one k in JSON and CSV, unless other angles are asked for.
 ALL_AROUND = "0:359:360"

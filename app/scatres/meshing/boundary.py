@@ -97,6 +97,10 @@ class Boundary:
         tangents, _ = bulge.at_ends(self.chords, self.fitted[0])
         return np.abs(np.angle(tangents[:, 0] * tangents[self.previous, 1].conj()))
 
+    def on(self, outlines: Sequence[Outline], edges: Indices, s: NDArray[np.float64]) -> Points:
+        """The points at a row of `s` for each of `edges`, if these lay on other `outlines` with like arcs."""
+        return _sampled(outlines, self.loops[edges], self.arcs[edges], self.spans[edges], s)
+
     def split(self, marked: Mask, share: float | NDArray[np.float64] = 0.5) -> "Boundary":
         """Cut each marked edge in two, at `share` of its span."""
         source = np.repeat(np.arange(len(marked)), 1 + marked)
@@ -110,8 +114,14 @@ class Boundary:
         return Boundary(self.outlines, loops, arcs, spans, samples)
 
 
-def _sampled(outlines: Sequence[Outline], loops: Indices, arcs: Indices, spans: np.ndarray) -> Points:
-    t = spans[:, :1] * (1 - bulge.SAMPLES) + spans[:, 1:] * bulge.SAMPLES
+def _sampled(
+    outlines: Sequence[Outline],
+    loops: Indices,
+    arcs: Indices,
+    spans: np.ndarray,
+    s: np.ndarray = bulge.SAMPLES,
+) -> Points:
+    t = spans[:, :1] * (1 - s) + spans[:, 1:] * s
     samples = np.empty(t.shape, complex)
     firsts = np.flatnonzero(np.diff(loops, prepend=-1) | np.diff(arcs, prepend=-1))
     for first, end in zip(firsts, np.append(firsts, len(t))[1:], strict=True):

@@ -9,11 +9,13 @@ from scipy.sparse.csgraph import laplacian
 from scipy.sparse.linalg import spsolve
 
 from scatres.errors import InputError
-from scatres.meshing.boundary import Boundary
+from scatres.meshing.boundary import FIT, FIT_OVER_ROUNDING, Boundary
 from scatres.meshing.distribute import build_mesh
 from scatres.meshing.domain import Domain, Level, outlines_of
+from scatres.meshing.resolve import resolving
 from scatres.meshing.triangulation import SIDES, Indices, Triangulation
 from scatres.problem.obstacles import Problem
+from scatres.problem.settings import MAX_DOFS
 from scatres.problem.shapes import Points
 
 # Newton's steps to invert a coarse cell's map, each of which gains six digits or doubles them,
@@ -28,6 +30,17 @@ def moved(domain: Domain, boundary: Boundary, problem: Problem) -> Boundary:
     if [len(o.arcs) for o in outlines] != [len(o.arcs) for o in boundary.outlines]:
         raise InputError("an outline gains or loses a corner at this value, so k has no derivative by it")
     return Boundary.along(outlines, boundary.loops, boundary.arcs, boundary.spans)
+
+
+def following(domain: Domain, before: Boundary, after: Boundary, degree: int, target: float) -> Domain:
+    """The domain with edges on which `degree` follows the outlines' motion, to `target` of its integral."""
+
+    def motion(current: Domain, edges: Indices, s: np.ndarray) -> Points:
+        assert current.boundary is not None
+        return current.boundary.on(after.outlines, edges, s) - current.boundary.on(before.outlines, edges, s)
+
+    noise = max(FIT, *(FIT_OVER_ROUNDING * outline.rounding for outline in before.outlines))
+    return resolving(domain, motion, degree, target, MAX_DOFS // degree**2, noise)
 
 
 def _extended(coarse: Triangulation, starts: Points) -> Points:

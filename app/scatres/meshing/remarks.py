@@ -83,7 +83,7 @@ def remarks(
     circle, holes = problem._layout.circle, problem._layout.holes
     found = (
         f"the outer boundary is the circle of radius {circle.radius:.6g} about {place(circle.center)}, "
-        f"with {holes} {'hole' if holes == 1 else 'holes'} inside"
+        f"with {holes or 'no'} {'hole' if holes == 1 else 'holes'} inside"
     )
     if not problem._circle(settings):
         found += ". A circle fitted to the obstacles took its place, which changes no k"

@@ -70,16 +70,17 @@ def _sampled(domain: Domain, along: Along) -> tuple[Real, Points, Real]:
     return s, along(domain, np.arange(len(lengths)), s), lengths[:, 0]
 
 
-def _cuts(domain: Domain, along: Along, degree: int, target: float) -> tuple[Mask, Real]:
+def _cuts(domain: Domain, along: Along, degree: int, target: float, noise: float) -> tuple[Mask, Real]:
     """The edges to be cut, and where: at a jump, or else in the middle."""
     s, values, lengths = _sampled(domain, along)
     tails = np.abs(dct(values, 1)[:, degree + 1 :]).max(axis=1) / (s.shape[1] - 1)
-    marked = (tails * lengths > target * (np.abs(values).mean(axis=1) @ lengths)) & (lengths > 2 * SHORTEST)
+    allowed = target * np.mean(np.abs(values).mean(axis=1) * lengths)
+    marked = ((tails - noise) * lengths > allowed) & (lengths > 2 * SHORTEST)
     edges, shares = np.flatnonzero(marked), np.full(len(marked), 0.5)
     if not len(edges):
         return marked, shares
-    gaps = np.abs(np.diff(values[edges])).argmax(axis=1)[:, None] + [0, 1]
-    ends, sides = (np.take_along_axis(array[edges], gaps, axis=1) for array in (s, values))
+    gaps = np.abs(np.diff(values[edges])).argmax(axis=1)[:, None] + np.arange(2)
+    ends, sides = np.take_along_axis(s[edges], gaps, 1), np.take_along_axis(values[edges], gaps, 1)
     first, rows = np.abs(np.diff(sides)), np.arange(len(edges))
     for _ in range(BISECTIONS):
         middle = ends.mean(axis=1, keepdims=True)
@@ -90,14 +91,16 @@ def _cuts(domain: Domain, along: Along, degree: int, target: float) -> tuple[Mas
     return marked, shares
 
 
-def resolving(domain: Domain, along: Along, degree: int, target: float, most_edges: int) -> Domain:
+def resolving(
+    domain: Domain, along: Along, degree: int, target: float, most_edges: int, noise: float = 0.0
+) -> Domain:
     """The domain with its outlines divided until `degree` follows the function, to `target` of its integral.
 
-    One without outlines is left as it is.
+    Its values may be off by `noise`. A domain without outlines is left as it is.
     """
     most_edges = min(most_edges, len(domain.coarse.edges) + MOST_ADDED)
     while domain.boundary is not None:
-        marked, shares = on_root(domain.comm, partial(_cuts, domain, along, degree, target))
+        marked, shares = on_root(domain.comm, partial(_cuts, domain, along, degree, target, noise))
         if not marked.any() or len(marked) + marked.sum() > most_edges:
             break
         domain = remeshed(domain, domain.boundary.split(marked, shares), most_edges)

@@ -94,7 +94,7 @@ class Sweep:
         if np.linalg.norm(norms(self.reduction.operator, corrections)) > LACKING * np.linalg.norm(
             sketch.sums
         ):
-            history[:] = [np.inf] * PATIENCE + history[-1:]
+            history[:-1] = [np.inf] * (len(history) - 1)
         return not _stalled(history) and self.reduction.extend(corrections)
 
     def steer(self, accuracy: float) -> None:

@@ -50,11 +50,14 @@ def changes(now: Response, before: Response, points: Points) -> Real:
     """At each k, the largest relative change of far field, cross sections and field at `points`."""
     width = max(now.amplitudes.shape[1], before.amplitudes.shape[1])
     new, old = (np.pad(r.amplitudes, ((0, 0), (0, width - r.amplitudes.shape[1]))) for r in (now, before))
-    power = np.maximum(np.abs(now.absorption), 0 if now.emitted is None else np.abs(now.emitted))
+    powers = [
+        np.maximum(np.abs(r.absorption), 0 if r.emitted is None else np.abs(r.emitted)) for r in (now, before)
+    ]
+    scattered = np.maximum(now.cross_section, before.cross_section) + TINY**2
     parts = [
-        np.linalg.norm(new - old, axis=1) / np.maximum(np.linalg.norm(new, axis=1), TINY),
-        np.abs(now.cross_section - before.cross_section) / np.maximum(now.cross_section, TINY),
-        np.abs(now.absorption - before.absorption) / np.maximum(power, TINY),
+        np.linalg.norm(new - old, axis=1) / np.sqrt(scattered),
+        np.abs(now.cross_section - before.cross_section) / scattered,
+        np.abs(now.absorption - before.absorption) / (np.maximum(*powers) + TINY),
     ]
     if len(points):
         values, earlier = now.field(points), before.field(points)

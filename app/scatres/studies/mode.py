@@ -7,6 +7,7 @@ import numpy as np
 
 from scatres.errors import InputError
 from scatres.operator import sampling, waves
+from scatres.operator.assemble import Discretisation
 from scatres.operator.dtn import CircularDtN
 from scatres.operator.hankel import Complex
 from scatres.operator.loads import EXTRA_POINTS
@@ -77,19 +78,36 @@ def check_spectrum(spectrum: Any) -> None:
         raise InputError("this spectrum has no modes; solve its problem again")
 
 
-def vectors_of(spectrum: Spectrum) -> list[Block]:
-    """The modes of each distinct resonance, in the user's units: sharpened, if B(k) is still at hand."""
+def _carried(old: Discretisation, new: Discretisation, blocks: list[Block]) -> list[Block]:
+    """Functions of one mesh, at the nodes of another of the same domain."""
+    comm, rows = new.operator.comm, new.operator.pencil.rows
+    nodes = comm.allgather(new.space.tabulate_dof_coordinates()[:rows] @ [1, 1j, 0])
+    samples, first = (
+        sampling.at_points(old.space, np.concatenate(nodes))[0],
+        sum(map(len, nodes[: comm.rank])),
+    )
+    return [samples.of(block)[first : first + rows] for block in blocks]
+
+
+def vectors_of(spectrum: Spectrum, discretisation: Discretisation | None = None) -> list[Block]:
+    """The modes of each distinct resonance, in the user's units: sharpened, if B(k) is still at hand.
+
+    They are on the spectrum's own `discretisation`, unless another is given.
+    """
     blocks = []
     for resonance in spectrum.resonances:
         rows = resonance.mode.function_space.dofmap.index_map.size_local
         blocks.append(np.stack([mode.x.array[:rows] for mode in resonance.modes], axis=1))
     if spectrum._discretisation is None:
         return blocks
-    size = spectrum._discretisation.domain.frame.size
+    discretisation = discretisation or spectrum._discretisation
+    if discretisation is not spectrum._discretisation:
+        blocks = _carried(spectrum._discretisation, discretisation, blocks)
+    size = discretisation.domain.frame.size
     scaled = [(r.k * size, block * size**0.5) for r, block in zip(spectrum.resonances, blocks, strict=True)]
     wanted = (min(r.error or 0, Q_TOL * abs(r.k.imag / r.k)) for r in spectrum.resonances)
     accuracy = max(min(wanted, default=0), FINEST)
-    return [block / size**0.5 for _, block in sharpened(spectrum._discretisation.operator, scaled, accuracy)]
+    return [block / size**0.5 for _, block in sharpened(discretisation.operator, scaled, accuracy)]
 
 
 def circle_of(spectrum: Spectrum) -> tuple[complex, CircularDtN]:

@@ -11,7 +11,7 @@ from scatres.errors import InputError
 from scatres.meshing import motion
 from scatres.meshing.boundary import Boundary
 from scatres.meshing.domain import Domain
-from scatres.operator.assemble import Discretisation
+from scatres.operator.assemble import Discretisation, assemble
 from scatres.operator.derivative import Rates
 from scatres.problem.obstacles import Problem
 from scatres.problem.parameters import Family
@@ -23,6 +23,8 @@ CHANGE = 1e-5
 RESCALE, ATTEMPTS = 100.0, 5
 # Data that differ by less than this are the same but for rounding.
 SAME = 1e-9
+# What the edges miss of a motion multiplies the modes' error, √tol. It may be this many times that.
+MOTION_SHARE = 2.0
 
 
 class _Data(NamedTuple):
@@ -87,12 +89,30 @@ def _straddle(domain: Domain, problem: Any, family: Family, value: float) -> tup
     return found
 
 
-def rates_of(discretisation: Discretisation, problem: Any, family: Family, value: float) -> Rates:
-    """The derivatives of the data at `value`, where `family` must give the `problem` that was discretised."""
+def _fitted(discretisation: Discretisation, before: _Data, after: _Data, tol: float | None) -> Discretisation:
+    """The discretisation, or one with shorter edges if the outlines move too unevenly for these."""
+    domain, level = discretisation.domain, discretisation.level
+    if not (tol and before.boundary and after.boundary):
+        return discretisation
+    finer = motion.following(domain, before.boundary, after.boundary, level.degree, MOTION_SHARE * tol**0.5)
+    return discretisation if finer is domain else assemble(finer, level, finer.mesh(level))
+
+
+def rates_of(
+    discretisation: Discretisation, problem: Any, family: Family, value: float, tol: float | None
+) -> tuple[Discretisation, Rates]:
+    """The derivatives of the data at `value`, where `family` must give the `problem` that was discretised.
+
+    They come with the discretisation on which they are given. Without a `tol`, it stays the same.
+    """
     domain = discretisation.domain
     if _distance(_data(domain, problem, family(value)), _data(domain, problem, problem)) > SAME:
         raise InputError(f"at {value:g} the function does not give the spectrum's problem; check the value")
     before, after, step = _straddle(domain, problem, family, value)
+    discretisation = _fitted(discretisation, before, after, tol)
+    if discretisation.domain is not domain:
+        domain = discretisation.domain
+        before, after, step = _straddle(domain, problem, family, value)
 
     def rate(old: Coefficient, new: Coefficient) -> Coefficient:
         return 0j if old is new else derived(lambda p, q: (q - p) / step, old, new)
@@ -106,4 +126,4 @@ def rates_of(discretisation: Discretisation, problem: Any, family: Family, value
         velocities = motion.node_velocities(
             domain, discretisation.level, before.boundary, after.boundary, step
         )
-    return Rates(media, admittances, velocities)
+    return discretisation, Rates(media, admittances, velocities)

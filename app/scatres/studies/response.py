@@ -11,7 +11,8 @@ from scipy.sparse import eye_array
 from scatres.operator import waves
 from scatres.operator.assemble import Discretisation
 from scatres.operator.hankel import Complex
-from scatres.operator.loads import Load, PointLoad, located
+from scatres.operator.loads import Load, located
+from scatres.operator.point_load import PointLoad
 from scatres.operator.sampling import Samples
 from scatres.operator.sparse import Block, real_product
 from scatres.problem.shapes import Points

@@ -1,23 +1,18 @@
 """The field that a source makes, at one wavenumber or along a sweep."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import reduce
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import jv
 
 from scatres.errors import InputError
 from scatres.meshing.domain import Domain, Level
-from scatres.meshing.focus import focused
-from scatres.meshing.resolve import Along, on_walls, resolving, with_jumps
-from scatres.operator.loads import in_frame, wall_data
+from scatres.operator.loads import in_frame
 from scatres.problem.meshed import MeshProblem
 from scatres.problem.obstacles import Problem
-from scatres.problem.region import NOTCH, Region
 from scatres.problem.settings import DEFAULT_TOL, MAX_DOFS, Settings
 from scatres.problem.shapes import Points
 from scatres.problem.sources import NeumannData, PlaneWave, PointSource, Source
@@ -26,70 +21,17 @@ from scatres.studies import levels, peaks
 from scatres.studies.adapt import excess_of, floor_of
 from scatres.studies.arrays import listed, places
 from scatres.studies.job import Job
+from scatres.studies.needs import domain_for, level_for, orders_needed, region_under
 from scatres.studies.report import spectrum_of
 from scatres.studies.request import warn_of
 from scatres.studies.scattering import CrossSections, Scattering
+from scatres.studies.spectrum import Spectrum
 from scatres.studies.stage import Request, Stage, stage_at
 
 Real = NDArray[np.float64]
 
-# Resonances are sought this deep under a sweep, in units of 1/size. Deeper ones make no peak of their own.
-DEPTH = 1.0
-# The region is at least this share of k wide, so that a zoom on a peak has room for a contour. Around one k
-# it need only be wider than the error of the coarsest mesh.
-NARROWEST, AROUND_ONE = 0.02, 0.002
-# Below this k · size, the wave that a hard obstacle scatters is lost in the rounding of the incident one.
-LOWEST = 10 * NOTCH
-# The worst k of a sweep errs up to twice as much as most, so corners are graded this much further for it.
-SWEEP_GRADING = 3.0
 # Up to this step, a response that stays wrong has a feature that the mesh has yet to resolve.
 UNRESOLVED = 6
-# Wall data are followed by polynomials of this degree, to this share of the tolerance,
-DATA_DEGREE, DATA_SHARE = 16, 1 / 30
-# at this many k of a sweep.
-DATA_CHECKED = 3
-# A sweep holds a reduced solution for each k: 1 GB for this many.
-MOST_WAVENUMBERS = 100_000
-
-
-def _may_amplify(problem: Problem | MeshProblem) -> bool:
-    """Whether a wall or a medium has gain, which can lift a resonance above the real axis."""
-    parts = problem.obstacles if isinstance(problem, Problem) else problem.groups
-    media = [part._medium(problem.polarization) for part in parts if part._penetrable]
-    return any(part._wall().admittance.real < 0 for part in parts) or any(
-        callable(m.a) or callable(m.b) or m.a.imag > 0 or m.b.imag < 0 for m in media
-    )
-
-
-def _region(k: Real, problem: Problem | MeshProblem) -> Region:
-    size = problem._frame.size
-    if k.min() * size < LOWEST:
-        raise InputError(
-            f"k must be at least {LOWEST / size:.3g} around obstacles of radius {size:.3g}, not {k.min():g}"
-        )
-    if len(k) > MOST_WAVENUMBERS:
-        raise InputError(f"a sweep takes at most {MOST_WAVENUMBERS} wavenumbers; peaks need no fine grid")
-    spare = max(0.0, (NARROWEST if np.ptp(k) else AROUND_ONE) * k.max() - np.ptp(k)) / 2
-    low, high = float(k.min() - spare), float(k.max() + spare)
-    depth = min(DEPTH / size, (high - low) / 2)
-    return Region(low, high, -depth, depth if _may_amplify(problem) else 0.0)
-
-
-def _orders_needed(request: Request, domain: Domain, target: float) -> int:
-    """The DtN order for the scattered wave, and for the series of an incident one to fill Γ_R."""
-    job = replace(request.job, settings=replace(request.job.settings, modes=None))
-    order, phase = job.modes(domain, target), request.k.max() * domain.radius
-    while isinstance(request.source, PlaneWave) and (order < phase or abs(jv(order, phase)) > target):
-        order += 1
-    return order
-
-
-def _adapted(request: Request, domain: Domain, level: Level) -> Level:
-    """A level for resonances, with the DtN order and the corners that the response needs."""
-    settings, target = request.job.settings, level.target
-    if settings.modes is None:
-        level = replace(level, modes=_orders_needed(request, domain, target or settings.tol))
-    return replace(level, target=target / SWEEP_GRADING) if target and request.is_sweep else level
 
 
 def _worst(request: Request, stage: Stage) -> tuple[float, str, str | None]:
@@ -111,7 +53,7 @@ def _to_tolerance(request: Request, domain: Domain) -> tuple[Stage, list[str]]:
     job = request.job
 
     def level(step: int) -> Level:
-        return _adapted(request, domain, levels.level_at(job, domain, step))
+        return level_for(request, domain, levels.level_at(job, domain, step))
 
     advice = "ask for a larger tolerance"
     if isinstance(request.source, NeumannData):
@@ -132,42 +74,37 @@ def _to_tolerance(request: Request, domain: Domain) -> tuple[Stage, list[str]]:
             return stage, [f"{miss}: {cause}"]
 
 
-def _fitted(request: Request, domain: Domain) -> Domain:
-    """The domain with edges and corners for the source."""
-    source, frame, settings = request.source, domain.frame, request.job.settings
-    most_edges = settings.max_dofs // levels.LOWEST_DEGREE**2
-    if isinstance(source, PointSource):
-        return focused(domain, in_frame(frame, np.array([complex(*source.position)]))[0], most_edges)
-    if isinstance(source, PlaneWave):
-        return domain
-
-    def data(k: float) -> Along:
-        return on_walls(lambda x, normals: wall_data(source, frame.center + frame.size * x, normals, k))
-
-    checked = [
-        data(k)
-        for k in np.unique(np.quantile(request.k, np.linspace(0, 1, DATA_CHECKED)) / frame.size).tolist()
-    ]
-    with request.job.timed("mesh"):
-        for along in checked:
-            domain = resolving(domain, along, DATA_DEGREE, DATA_SHARE * request.tol, most_edges)
-        return reduce(with_jumps, checked, domain)
-
-
 def _run(request: Request) -> tuple[Stage, list[str], list[str]]:
     """The last stage, the shortfalls and the notes."""
     job, degree = request.job, request.job.settings.degree
     domain = job.domain(degree or levels.LOWEST_DEGREE + 1)
     if degree is not None:
-        level = _adapted(request, domain, job.fixed_level(domain, degree))
+        level = level_for(request, domain, job.fixed_level(domain, degree))
         stage, shortfalls = stage_at(request, domain, level, None), list[str]()
     else:
-        stage, shortfalls = _to_tolerance(request, _fitted(request, domain))
-    notes, enough = list(domain.notes), _orders_needed(request, domain, job.settings.tol)
+        stage, shortfalls = _to_tolerance(request, domain_for(request, domain))
+    notes, enough = list(domain.notes), orders_needed(request, domain, job.settings.tol)
     if job.settings.modes is not None and job.settings.modes < enough:
         remarks = shortfalls if degree is None else notes
         remarks.append(f"{job.settings.modes} DtN modes cut the waves off too early; use {enough} or more")
+    if stage.poles and not request.is_sweep:
+        pairs = stage.poles.solution.pairs
+        if pairs.count.expected != len(pairs.k):
+            shortfalls.append("the resonances beside k could not be counted, so a narrow peak may be missed")
     return stage, shortfalls, notes
+
+
+def _notes(request: Request, stage: Stage, spectrum: Spectrum | None) -> Iterator[str]:
+    response = stage.response
+    for resonance in spectrum.resonances if spectrum else ():
+        if abs(resonance.k.imag) <= peaks.NARROWEST * resonance.k.real:
+            yield f"the peak at k = {resonance.k.real:.9g} is too narrow to sample in double precision"
+    if isinstance(request.source, NeumannData) and not response.y.any():
+        yield "g is 0 at every point of the walls at which it was sampled"
+    if response.emitted is not None and stage.errors is not None:
+        unsure = np.abs(response.absorption) < 10 * stage.errors.total * np.abs(response.emitted)
+        if unsure.any():
+            yield "the absorption is so small a share of the source's power that it may have no right digit"
 
 
 def _result(request: Request, k: Real, points: Points) -> Scattering:
@@ -176,30 +113,8 @@ def _result(request: Request, k: Real, points: Points) -> Scattering:
     discretisation = response.discretisation
     size, level = discretisation.domain.frame.size, discretisation.level
     spectrum = spectrum_of(job, stage.poles) if stage.poles and request.is_sweep else None
-    if (
-        stage.poles
-        and spectrum is None
-        and stage.poles.solution.pairs.count.expected != len(stage.poles.solution.pairs.k)
-    ):
-        shortfalls.append(
-            "the resonances beside k could not be counted, so a narrow peak there may be missed"
-        )
-    if isinstance(request.source, NeumannData) and not response.y.any():
-        notes.append("g is 0 at every point of the walls at which it was sampled")
-    errors, peak_errors = (
-        None if bounds is None else bounds.total for bounds in (stage.errors, stage.peak_errors)
-    )
-    for resonance in spectrum.resonances if spectrum else ():
-        if abs(resonance.k.imag) <= peaks.NARROWEST * resonance.k.real:
-            notes.append(
-                f"the peak at k = {resonance.k.real:.9g} is too narrow to sample in double precision"
-            )
-    if response.emitted is not None and errors is not None:
-        unsure = np.abs(response.absorption) < 10 * errors * np.abs(response.emitted)
-        if unsure.any():
-            notes.append(
-                "the absorption is so small a share of the source's power that it may have no right digit"
-            )
+    notes += _notes(request, stage, spectrum)
+    errors, peak_errors = (None if b is None else b.total for b in (stage.errors, stage.peak_errors))
     across = stage.peaks
     return Scattering(
         k=k,
@@ -248,8 +163,9 @@ def scatter(
 ) -> Scattering:
     """The response to `source`, by default a plane wave along x, at one real `k` or at each of a list.
 
-    The far field, the cross sections and the field at `points` reach the relative error `tol`. A sweep also
-    finds the `resonances` just under it and samples their peaks. The other arguments are those of `solve`.
+    The far field, the cross sections and the field at `points` reach the relative error `tol`. The
+    `resonances` near k are sought too, so that no narrow peak is missed; a sweep returns them, and samples
+    their peaks. The other arguments are those of `solve`.
     If the tolerance is not met, the result is not `complete`, and an AccuracyWarning says why.
     """
     settings = Settings(tol=tol, degree=degree, mesh_size=mesh_size, refine=refine)
@@ -263,7 +179,7 @@ def scatter(
     with one_thread():
         job = Job.checked(problem, None, settings, comm, progress)
         frame = job.problem._frame
-        job = replace(job, region=_region(wavenumbers, job.problem))
+        job = replace(job, region=region_under(wavenumbers, job.problem))
         # A fixed discretisation has no error for the resonances beside one k to bear on.
         with_poles = bool(resonances and (degree is None or np.ptp(wavenumbers)))
         request = Request(job, source, wavenumbers * frame.size, in_frame(frame, spots), with_poles)

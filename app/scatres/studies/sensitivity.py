@@ -32,10 +32,12 @@ def sensitivity(spectrum: Spectrum, parameter: str | Family, at: float | None = 
     if discretisation is None:
         raise InputError("a saved spectrum keeps no B(k) to differentiate; solve its problem again")
     with one_thread():
-        rates = rates_of(discretisation, spectrum.problem, family, value)
+        discretisation, rates = rates_of(
+            discretisation, spectrum.problem, family, value, spectrum.settings["tol"]
+        )
         size = discretisation.domain.frame.size
         # With XᵀB'(k)X = I in the user's units, and ∂B/∂p the same in any, these are the user's derivatives.
-        blocks = zip(spectrum.resonances, vectors_of(spectrum), strict=True)
+        blocks = zip(spectrum.resonances, vectors_of(spectrum, discretisation), strict=True)
         matrices = couplings(discretisation, rates, [(resonance.k * size, x) for resonance, x in blocks])
         slopes = on_root(
             discretisation.domain.comm, lambda: [np.sort(np.linalg.eigvals(-m)) for m in matrices]

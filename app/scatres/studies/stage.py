@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from scatres.errors import InputError
 from scatres.meshing.domain import Domain, Level
 from scatres.operator.assemble import Discretisation
-from scatres.operator.loads import Load, load_of, located
+from scatres.operator.loads import Load, PlaneLoad, WallLoad, located
+from scatres.operator.point_load import PointLoad
 from scatres.problem.shapes import Points
-from scatres.problem.sources import Source
+from scatres.problem.sources import PlaneWave, PointSource, Source
 from scatres.solvers.eigenpairs import Task
 from scatres.solvers.reduced.reduction import Reduction
 from scatres.solvers.reduced.solver import solve_in
@@ -66,6 +67,14 @@ class Stage:
     poles: Outcome | None
 
 
+def _load(discretisation: Discretisation, source: Source) -> Load:
+    if isinstance(source, PlaneWave):
+        return PlaneLoad(discretisation, source)
+    if isinstance(source, PointSource):
+        return PointLoad(discretisation, source)
+    return WallLoad(discretisation, source)
+
+
 def _poles(
     request: Request, discretisation: Discretisation, reduction: Reduction, before: Stage | None
 ) -> Outcome:
@@ -110,7 +119,7 @@ def stage_at(request: Request, domain: Domain, level: Level, before: Stage | Non
     if ((located(discretisation, request.points)[1] < 0) & (np.abs(request.points) <= 1)).any():
         raise InputError("one of the points lies inside an obstacle that no wave enters; move it out")
     with job.timed("assemble"):
-        load = load_of(discretisation, request.source)
+        load = _load(discretisation, request.source)
     job.progress(f"degree {level.degree}, {discretisation.operator.pencil.size} unknowns: solving")
     with (
         job.timed("solve"),
