@@ -1,7 +1,6 @@
 """The cost of a sweep of 400 wavenumbers over that of its highest one alone, at the same tolerance."""
 
 import json
-import statistics
 import time
 
 import numpy as np
@@ -11,7 +10,7 @@ import scatres
 
 K = np.linspace(0.1, 4, 400)
 TOL = 1e-8
-REPEATS = 5
+REPEATS = 9
 OBSTACLES = {
     "disk": scatres.Obstacle(scatres.Disk()),
     "square": scatres.Obstacle(scatres.Square()),
@@ -61,11 +60,12 @@ def _measure(name: str) -> dict:
             if not result.complete or not error <= TOL:
                 raise RuntimeError(f"{name}, {run}: the error is {error:.1e}; {result.shortfalls}")
     # The first round compiles the forms.
-    medians = {run: statistics.median(times[1:]) for run, times in seconds.items()}
+    timed = {run: np.array(times[1:]) for run, times in seconds.items()}
+    # Ratios are taken within each round, as the machine's speed drifts between rounds.
     return {
-        "seconds": medians,
-        "ratio": medians["sweep"] / medians["one"],
-        "ratio_with_resonances": medians["sweep_with_resonances"] / medians["one"],
+        "seconds": {run: np.median(times) for run, times in timed.items()},
+        "ratio": np.median(timed["sweep"] / timed["one"]),
+        "ratio_with_resonances": np.median(timed["sweep_with_resonances"] / timed["one"]),
         "error": error,
     }
 

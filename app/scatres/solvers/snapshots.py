@@ -14,7 +14,7 @@ from scatres.operator.sparse import real_product
 from scatres.solvers.reduced.basis import Basis
 
 # Snapshots for each digit, and for each unit of the range of k, around obstacles that no wave enters.
-PER_DIGIT, PER_RANGE = 1.75, 1.3
+PER_DIGIT, PER_RANGE = 1.6, 1.8
 # Each further round takes at least this many.
 FURTHER = 6
 # Past this share of the wavenumbers, or this many, the projection costs more than it saves.
