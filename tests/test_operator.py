@@ -8,6 +8,7 @@ from agreement import matched
 import scatres
 from scatres import Disk, Obstacle, Problem, Square
 from scatres.operator.factor import Factorisation
+from scatres.operator.panels import Panels
 from scatres.problem.settings import Settings
 from scatres.studies.job import Job
 
@@ -34,6 +35,16 @@ def test_an_outgoing_wave_satisfies_the_dtn_condition():
 
     assert residual(resonance) < 1e-7
     assert residual(resonance + 0.1) > 1e-3
+
+
+@pytest.mark.parametrize("width", [0, 1, 40])
+def test_dense_panels_multiply_as_the_sparse_matrices_do(width):
+    problem = Problem([Obstacle(Disk(), index=2 + 0.1j), Obstacle(Square(scale=0.5), boundary="soft")], "TE")
+    pencil = discretised(problem, degree=7).operator.pencil
+    block = np.random.default_rng(0).standard_normal((pencil.rows, 2 * width)).view(complex)
+    assert all(isinstance(matrix, Panels) for matrix in pencil.multipliers)
+    for product, matrix in zip(pencil.products(block), pencil.matrices, strict=True):
+        assert product == pytest.approx(matrix @ block, abs=1e-12)
 
 
 def test_the_petsc_matrix_is_symmetric_and_has_its_derivative():

@@ -13,9 +13,13 @@ from petsc4py import PETSc
 from scipy.sparse import csr_array
 
 from scatres.operator.hankel import Complex
+from scatres.operator.panels import Panels, panelled
 
 # A block of vectors: this rank's rows, one vector a column, in C order.
 Block = NDArray[Any]
+
+# With more entries than this in the average row, as from degree 6, dense panels multiply faster.
+PANELLED_ROW = 35
 
 
 def real_product(matrix: Any, block: Block) -> Block:
@@ -67,6 +71,13 @@ class Pencil:
         return [csr_array((term.values, self.indices, self.indptr), shape) for term in self.terms]
 
     @cached_property
+    def multipliers(self) -> Sequence[csr_array | Panels]:
+        """The `matrices`, in the form that multiplies a block fastest."""
+        if len(self.indices) <= PANELLED_ROW * self.rows:
+            return self.matrices
+        return panelled(self.indptr, self.indices, [term.values for term in self.terms])
+
+    @cached_property
     def diagonals(self) -> NDArray[np.float64]:
         """The diagonal of each A_j, a column each."""
         return np.stack([matrix.diagonal() for matrix in self.matrices], axis=1)
@@ -99,7 +110,7 @@ class Pencil:
     def products(self, block: Block) -> list[Block]:
         """A_j X for each j."""
         whole = self.ghosted(block)
-        return [real_product(matrix, whole) for matrix in self.matrices]
+        return [real_product(matrix, whole) for matrix in self.multipliers]
 
     def values(self, k: complex, derivative: bool = False) -> Complex:
         """The entries of P(k) or P'(k) in the pattern."""

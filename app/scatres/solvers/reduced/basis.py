@@ -51,7 +51,7 @@ class Basis:
         operator, pencil = self.operator, self.operator.pencil
         result = np.zeros((pencil.rows, on_rim.shape[1]), complex)
         result[operator.rim] = real_product(operator.u, on_rim)
-        for matrix, coordinates in zip(pencil.matrices, inside, strict=True):
+        for matrix, coordinates in zip(pencil.multipliers, inside, strict=True):
             result += real_product(matrix, pencil.ghosted(self.lift(coordinates)))
         return result
 
@@ -93,7 +93,7 @@ class Basis:
             self.blocks.append(block)
             self.matrices = np.pad(self.matrices, ((0, 0), (0, new), (0, new)))
             whole = self.operator.pencil.ghosted(block)
-            for projected, matrix in zip(self.matrices, self.operator.pencil.matrices, strict=True):
+            for projected, matrix in zip(self.matrices, self.operator.pencil.multipliers, strict=True):
                 projected[:, old:] = self.project(matrix @ whole)
                 projected[old:, :old] = projected[:old, old:].T
                 projected[old:, old:] = (projected[old:, old:] + projected[old:, old:].T) / 2
