@@ -21,7 +21,7 @@ GATHERED = 2**16
 class Stack(NamedTuple):
     """Panels of one shape, along the first axis."""
 
-    rows: Indices
+    rows: NDArray[np.signedinteger]
     columns: Indices
     values: Real
 
