@@ -13,6 +13,19 @@ DEPENDENT = 1e-6
 AGAIN = 1e-4
 # Rows that are transformed in place at once: they stay in the cache, and no second block is allocated.
 STRIP = 2048
+# OpenBLAS multiplies without first copying its factors, and so twice as fast, in up to this many steps.
+# Narrow blocks stay below that in slices of this many rows.
+SMALL_PRODUCT, SLICE = 10**6, 256
+
+
+def _inner(one: Block, other: Block) -> Block:
+    """XᵀY for two real blocks."""
+    slices = len(one) // SLICE if one.shape[1] * other.shape[1] * SLICE <= SMALL_PRODUCT else 0
+    result = one[slices * SLICE :].T @ other[slices * SLICE :]
+    x, y = (block[: slices * SLICE].reshape(slices, SLICE, block.shape[1]) for block in (one, other))
+    for first in range(0, slices, SLICE):
+        result += (x[first : first + SLICE].mT @ y[first : first + SLICE]).sum(axis=0)
+    return result
 
 
 class Basis:
@@ -31,7 +44,7 @@ class Basis:
         """VᵀX."""
         if np.iscomplexobj(block):
             return self.project(np.ascontiguousarray(block).view(float)).view(complex)
-        parts = [np.zeros((0, block.shape[1]))] + [v.T @ block for v in self.blocks]
+        parts = [np.zeros((0, block.shape[1]))] + [_inner(v, block) for v in self.blocks]
         return total(self.operator.comm, np.concatenate(parts))
 
     def _add_lifted(self, target: Block, coordinates: Block) -> None:
