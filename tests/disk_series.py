@@ -37,6 +37,11 @@ class ExactDisk:
         (p, q), z = self._condition(k, n), k * self.radius
         return -(p * jv(n, z) + q * jvp(n, z)) / (p * hankel1(n, z) + q * h1vp(n, z))
 
+    def gain(self, poles):
+        """The least over `poles` of the largest |T_n|. It is infinite if they are right to the last bit."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.abs(self.t(poles)).max(axis=1).min()
+
     def cross_section(self, k):
         return 4 / k * (np.abs(self.t(k)) ** 2).sum(axis=-1)
 

@@ -158,7 +158,7 @@ def test_gain_lifts_a_resonance_above_a_sweep():
     disk = ExactDisk({"index": 3 - 1e-4j}, "TM")
     result = scatres.scatter(disk.problem(), np.linspace(3.64, 3.68, 5), tol=1e-3)
     assert result.resonances.k == pytest.approx([3.66123844 + 7.0e-5j] * 2, abs=1e-6)
-    assert np.abs(1 / disk.t(result.resonances.k)).min() < 1e-2
+    assert disk.gain(result.resonances.k) > 1e2
     assert result.peaks.absorption.min() < -2
 
 
@@ -176,7 +176,7 @@ def test_a_sweep_resolves_a_peak_that_its_grid_misses():
     assert result.complete
     assert result.cross_section == pytest.approx(disk.cross_section(k), rel=1e-5)
     assert result.resonances.expected == len(result.resonances) == 6
-    assert np.abs(1 / disk.t(result.resonances.k)).min(axis=1).max() < 1e-3
+    assert disk.gain(result.resonances.k) > 1e3
     peaks, sharpest = result.peaks, max(result.resonances, key=lambda resonance: resonance.q).k
     assert (np.abs(peaks.cross_section / disk.cross_section(peaks.k) - 1) <= peaks.error).all()
     across = sharpest.real + sharpest.imag * np.linspace(-5, 5, 2001)

@@ -84,7 +84,7 @@ def test_errors_hold_at_every_k_of_a_sweep(disk):
     assert (np.abs(result.cross_section / disk.cross_section(k) - 1) <= result.error).all()
     assert (np.abs(result.absorption - disk.absorption(k)) <= result.error * result.absorption + 1e-13).all()
     assert len(result.resonances) == result.resonances.expected > 0
-    assert np.abs(1 / disk.t(result.resonances.k)).min(axis=1).max() < 1e-5
+    assert disk.gain(result.resonances.k) > 1e5
 
 
 def test_a_sweep_is_not_complete_while_its_resonances_may_be_hidden(monkeypatch):

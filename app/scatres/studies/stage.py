@@ -27,7 +27,7 @@ Real = NDArray[np.float64]
 
 # The reduced model's share of the tolerance. Its bound is on all k together, and so has a wide margin.
 MODEL_SHARE = 1 / 3
-# The far field's dual error once the resonances are found, which is measured then: 1e-4 to 1e-2.
+# The far field's dual error once the resonances are found, which is measured then: 1e-4 to 1e-2 without loss.
 USUAL_DUAL = 5e-3
 # The accuracy of the solutions of a fixed discretisation, at which any number of ranks agree.
 DISCRETE_ACCURACY = 1e-10
