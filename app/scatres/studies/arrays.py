@@ -41,3 +41,8 @@ def places(points: Any) -> Points:
 
 def radians(angles: Any) -> NDArray[np.float64]:
     return np.radians(reals("angles", angles))
+
+
+def some_of(values: NDArray[np.float64], count: int) -> list[float]:
+    """Up to `count` distinct ones, spread from the least to the greatest."""
+    return np.unique(np.quantile(values, np.linspace(0, 1, count), method="nearest")).tolist()

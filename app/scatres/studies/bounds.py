@@ -9,6 +9,7 @@ from scatres.operator.loads import WallLoad
 from scatres.operator.resolution import ROUNDING_SAFETY
 from scatres.problem.shapes import Points
 from scatres.studies.adapt import Outcome
+from scatres.studies.arrays import some_of
 from scatres.studies.entries import WIDEST_JOIN
 from scatres.studies.estimate import GEOMETRY_SENSITIVITY, SAFETY
 from scatres.studies.response import TINY, Response
@@ -86,7 +87,7 @@ def bounds_of(now: Response, before: Response, points: Points, poles: Outcome | 
     earlier = before if now.k is before.k else before.at(now.k)
     load, data = now.model.load, np.zeros(len(now.k))
     if isinstance(load, WallLoad) and len(now.k):
-        missed = max(map(load.missed, np.unique(np.quantile(now.k, np.linspace(0, 1, CHECKED))).tolist()))
+        missed = max(map(load.missed, some_of(now.k, CHECKED)))
         data = np.minimum(2 * missed / (now.scale + TINY), 1)
     return Bounds(
         SAFETY * changes(now, earlier, points),

@@ -17,6 +17,7 @@ from scatres.problem.obstacles import Problem
 from scatres.problem.region import NOTCH, Region
 from scatres.problem.sources import PlaneWave, PointSource
 from scatres.studies import levels
+from scatres.studies.arrays import some_of
 from scatres.studies.stage import Request
 
 Real = NDArray[np.float64]
@@ -90,10 +91,7 @@ def domain_for(request: Request, domain: Domain) -> Domain:
     def data(k: float) -> Along:
         return on_walls(lambda x, normals: wall_data(source, frame.center + frame.size * x, normals, k))
 
-    checked = [
-        data(k)
-        for k in np.unique(np.quantile(request.k, np.linspace(0, 1, DATA_CHECKED)) / frame.size).tolist()
-    ]
+    checked = [data(k / frame.size) for k in some_of(request.k, DATA_CHECKED)]
     with request.job.timed("mesh"):
         for along in checked:
             domain = resolving(domain, along, DATA_DEGREE, DATA_SHARE * request.tol, most_edges)
