@@ -3,6 +3,7 @@
 Wavenumbers and points are in the units of the frame.
 """
 
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -102,13 +103,17 @@ class WallLoad:
         if not walls:
             raise InputError("Neumann data need a hard or impedance wall, and this problem has none")
         self.frame: Frame = domain.frame
-        self.count, facets = discretisation.level.degree + EXTRA_POINTS, np.concatenate(walls)
-        self.edge = sampling.along(discretisation.space, facets, self.count)
-        finer = np.clip(CHECK_POINTS * self.count // len(self.edge.points), 2 * self.count + 1, MOST_ON_SIDE)
-        self.finer = sampling.rule_along(discretisation.space.mesh, facets, int(finer))
+        self.mesh, self.facets = discretisation.space.mesh, np.concatenate(walls)
+        self.count = discretisation.level.degree + EXTRA_POINTS
+        self.edge = sampling.along(discretisation.space, self.facets, self.count)
         free = ~soft_rows(discretisation)
         self.rows = np.flatnonzero(free & (abs(self.edge.matrix).sum(axis=0) > 0))
         self.integrals = self.edge.matrix[:, self.rows].T * self.edge.weights
+
+    @cached_property
+    def _finer(self) -> tuple[Points, Points, Real]:
+        count = np.clip(CHECK_POINTS * self.count // len(self.edge.points), 2 * self.count + 1, MOST_ON_SIDE)
+        return sampling.rule_along(self.mesh, self.facets, int(count))
 
     def _g(self, points: Points, normals: Points, k: float) -> Complex:
         frame = self.frame
@@ -129,7 +134,7 @@ class WallLoad:
             (weights * self._g(points, normals, k)).reshape(sides, -1).sum(axis=1)
             for points, normals, weights in (
                 (self.edge.points, self.edge.normals, self.edge.weights),
-                self.finer,
+                self._finer,
             )
         )
         return float(np.abs(coarse - fine).sum())

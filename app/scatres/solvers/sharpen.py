@@ -49,9 +49,8 @@ def sharpened(
         while True:
             pairs = [_residuals(operator, z, block) for z, block in zip(k.tolist(), blocks, strict=True)]
             blocks, residuals = [block for block, _ in pairs], np.hstack([part for _, part in pairs])
-            corrections = reduction.factors.solve(residuals)
-            energies = total(operator.comm, np.einsum("ij,ij->j", residuals.conj(), corrections))
-            errors = np.sqrt(np.abs(energies) / sizes)
+            corrections, energies = reduction.corrected(residuals)
+            errors = np.sqrt(energies / sizes)
             history.append(errors.max())
             stalled = min(history[-PATIENCE:]) > history[-PATIENCE - 1] / 2 or len(history) > MOST_ROUNDS
             if history[-1] <= accuracy or stalled:

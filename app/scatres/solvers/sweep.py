@@ -13,7 +13,7 @@ import numpy as np
 from scatres.operator.hankel import Complex
 from scatres.operator.loads import Load
 from scatres.operator.sparse import Block, real_product
-from scatres.runtime.parallel import on_root, total
+from scatres.runtime.parallel import on_root
 from scatres.solvers.driven import Driven, Real, Scale, Sketch
 from scatres.solvers.eigenpairs import norms
 from scatres.solvers.reduced.reduction import Reduction
@@ -71,9 +71,8 @@ class Sweep:
 
     def _measured(self, residuals: Block) -> tuple[float, Block]:
         """The root of their joint energy, and P(shift)⁻¹ times them."""
-        corrections = self.reduction.factors.solve(residuals)
-        squares = total(self.reduction.operator.comm, np.einsum("ij,ij->j", residuals.conj(), corrections))
-        return float(np.sqrt(np.abs(squares).sum())), corrections
+        corrections, energies = self.reduction.corrected(residuals)
+        return float(np.sqrt(energies.sum())), corrections
 
     def _within(self, residuals: Block) -> float:
         """The same for the part that the basis could have removed, which no dual residual makes smaller."""

@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scatres.operator.factor import Factorisation
 from scatres.operator.hankel import Complex
@@ -80,6 +81,13 @@ class Reduction:
         new = total(self.operator.comm, self.basis.blocks[-1].T @ self.probes)
         self.projected_probes = np.concatenate([self.projected_probes, new])
         return True
+
+    def corrected(self, residuals: Block) -> tuple[Block, NDArray[np.float64]]:
+        """P(shift)⁻¹ r for each column r of `residuals`, and its energy |r̄ᵀP(shift)⁻¹r|."""
+        corrections = self.factors.solve(residuals)
+        return corrections, np.abs(
+            total(self.operator.comm, np.einsum("ij,ij->j", residuals.conj(), corrections))
+        )
 
     def inverted(self, k: Complex, residuals: Block) -> Block:
         """What the model makes of B⁻¹ times each column of `residuals`, just beside its eigenvalue in `k`."""

@@ -5,7 +5,6 @@ from numpy.typing import NDArray
 
 from scatres.operator.hankel import Complex
 from scatres.operator.sparse import Block
-from scatres.runtime.parallel import total
 from scatres.solvers.eigenpairs import CLOSE, Count, Eigenpairs, Task, clusters, rayleigh, scaled_residuals
 from scatres.solvers.reduced.newton import Root, polish
 from scatres.solvers.reduced.reduction import Reduction
@@ -37,9 +36,9 @@ def _measured(reduction: Reduction, task: Task, k: Complex, vectors: Block) -> t
     """Approximate eigenpairs with their errors in the full B(k), and the corrections P(shift)⁻¹ B(k) u."""
     operator = reduction.operator
     k, vectors, residuals = rayleigh(operator, k, vectors)
-    corrections = reduction.factors.solve(residuals)
+    corrections, energies = reduction.corrected(residuals)
     # The error of k is rᵀB⁻¹r to first order; P(shift) stands in for B, and r̄ prevents cancellation.
-    errors = np.abs(total(operator.comm, np.einsum("ij,ij->j", residuals.conj(), corrections)) / k)
+    errors = energies / np.abs(k)
     uncounted = Count(task.box, None, np.zeros((1, 0, 0), complex))
     pairs = Eigenpairs(k, vectors, scaled_residuals(operator, k, vectors, residuals), errors, uncounted)
     return pairs, corrections
