@@ -19,6 +19,7 @@ from scatres.files.saved import spectrum as saved
 from scatres.files.saved.problem import describe_problem, restore_problem
 from scatres.operator.facets import facet_rule
 from scatres.plots.cells import basis, mapped, own_cells
+from scatres.problem.kind import Kind
 from scatres.results.materials import materials_of
 
 # Written by the first release, for a hard disk of radius 1/2 about (2, 1). Never write it again.
@@ -233,7 +234,7 @@ def test_an_incomplete_result_is_saved_and_drawn_again(folder, capfd):
     )
     assert scatres.load(folder).as_dict() == json.loads(capfd.readouterr().out)
     before = contents(folder)
-    assert before.keys() == {*saved.file_names("plane"), "notes.txt"}
+    assert before.keys() == {*saved.file_names(Kind.named()), "notes.txt"}
     assert before["notes.txt"] == b"mine"
     (folder / "mesh.png").unlink()
     assert run(["plot", str(folder)]) == 0
@@ -244,7 +245,7 @@ def test_an_incomplete_result_is_saved_and_drawn_again(folder, capfd):
 def test_a_region_with_no_resonance_is_saved(tmp_path):
     scatres.solve(Problem([Obstacle(Disk())]), (2, 2.2, -0.2, 0), degree=2).save(tmp_path)
     assert len(scatres.load(tmp_path)) == 0
-    assert contents(tmp_path).keys() == set(saved.file_names("plane"))
+    assert contents(tmp_path).keys() == set(saved.file_names(Kind.named()))
 
 
 @pytest.mark.parametrize(

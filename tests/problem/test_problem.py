@@ -7,6 +7,7 @@ import shapely
 from scatres import Curve, Disk, Ellipse, InputError, LShape, Obstacle, Polygon, Problem, Square
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.geometry.shapes import CircularArc, Polyline
+from scatres.problem.kind import SOUND, TE, TM
 from scatres.problem.materials.physics import Medium, medium_of
 from scatres.problem.region import NOTCH, Region, checked_region, default_region
 from scatres.problem.settings import Settings
@@ -80,9 +81,9 @@ def test_each_outline_knows_what_lies_inside_and_outside_it():
 
 
 def test_media_give_the_coefficients_of_the_equation():
-    assert medium_of(Obstacle(Disk(), index=2), "TM") == Medium(1, 4)
-    assert medium_of(Obstacle(Disk(), index=2), "TE") == Medium(1 / 4, 1)
-    assert medium_of(Obstacle(Disk(), density=2, sound_speed=4), None) == Medium(1 / 2, 1 / 32)
+    assert medium_of(Obstacle(Disk(), index=2), TM) == Medium(1, 4)
+    assert medium_of(Obstacle(Disk(), index=2), TE) == Medium(1 / 4, 1)
+    assert medium_of(Obstacle(Disk(), density=2, sound_speed=4), SOUND) == Medium(1 / 2, 1 / 32)
 
 
 @pytest.mark.parametrize("kind", [Disk, Square, LShape])

@@ -10,6 +10,7 @@ from scatres.cli.series import numbers
 from scatres.errors import InputError
 
 if TYPE_CHECKING:
+    from scatres.problem.kind import Space
     from scatres.results.far_fields import FarFields
     from scatres.results.modes import Mode
     from scatres.results.spectrum import Spectrum
@@ -40,8 +41,8 @@ class Directions(NamedTuple):
             return None
         return Directions(numbers("--far-field", angles), [] if phi is None else numbers("--phi", phi))
 
-    def check(self, space: str) -> None:
-        if self.phi and space == "plane":
+    def check(self, space: "Space") -> None:
+        if self.phi and space.plane:
             raise InputError("a direction in the plane is one angle; leave --phi out")
 
     def sampled(self, spectrum: "Spectrum") -> tuple["FarFields", list["Mode"]]:

@@ -60,8 +60,8 @@ ALL_AROUND = "0:359:360"
 OF_A_SEARCH = ("region", "band", "min_q", "orders", "solver")
 
 
-def _point(text: str, space: str) -> list[float]:
-    names, example = ("X,Y", "2,0.5") if space == "plane" else ("X,Y,Z", "2,0,0.5")
+def _point(text: str, in_plane: bool) -> list[float]:
+    names, example = ("X,Y", "2,0.5") if in_plane else ("X,Y,Z", "2,0,0.5")
     if text.count(",") != names.count(","):
         raise InputError(f"--at takes a point as {names}, such as {example}, not {text!r}")
     return numbers("--at", text)
@@ -157,10 +157,10 @@ def scatter(
     asked = [] if far_field is None else numbers("--far-field", far_field)
     with working(as_json) as progress:
         case = case_from(flags)
-        sweep, in_plane = _sweep(k, flags, case.options.get("band")), case.problem.space == "plane"
+        sweep, in_plane = _sweep(k, flags, case.options.get("band")), case.problem.scene.space.plane
         if in_plane and far_phi is not None:
             raise InputError("a direction in the plane is one angle; leave --far-phi out")
-        points = [_point(text, case.problem.space) for text in at or ()]
+        points = [_point(text, in_plane) for text in at or ()]
         if out is not None:
             check_folder(out, file_names(format))
         chosen = {name: value for name, value in case.options.items() if name not in OF_A_SEARCH}

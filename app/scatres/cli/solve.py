@@ -66,11 +66,11 @@ def solve(
     with working(as_json) as progress:
         case = case_from(flags)
         if directions:
-            directions.check(case.problem.space)
+            directions.check(case.problem.scene.space)
         if out is not None:
             from scatres.files.saved.spectrum import check_destination, file_names, save
 
-            names = file_names(case.problem.scene.equation, format, bool(directions))
+            names = file_names(case.problem.scene.kind, format, bool(directions))
             check_destination(out, names, running_world())
         spectrum = scatres.solve(case.problem, **case.options, progress=progress)
     far, saved = None, False

@@ -76,7 +76,7 @@ class PlaneDomain(Domain):
     @cached_property
     def corners(self) -> list[Corner]:
         return [
-            *find_corners(self.fans, self.walls, self.media, self.scene.equation == "maxwell"),
+            *find_corners(self.fans, self.walls, self.media, self.scene.wave.vector),
             *self.singular,
         ]
 

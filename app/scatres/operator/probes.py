@@ -38,7 +38,7 @@ class Probes:
         space, comm = discretisation.space, discretisation.domain.comm
         found = locate(space.mesh, points)
         self.points, self.materials = points, found.labels(comm, len(points), discretisation.tagged.materials)
-        if discretisation.domain.scene.equation == "maxwell":
+        if discretisation.domain.scene.wave.vector:
             tables = _vector_basis(space, found)
         else:
             tables = space.element.basix_element.tabulate(0, found.reference)[..., 0]

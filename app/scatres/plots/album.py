@@ -11,6 +11,7 @@ from scatres.plots.mesh import plot_mesh
 from scatres.plots.quantities import Choices
 from scatres.plots.spectrum import plot_q, plot_spectrum
 from scatres.plots.views import BODY
+from scatres.problem.kind import Kind
 from scatres.results.spectrum import Spectrum
 
 Drawing = Callable[[Spectrum, Gallery], Axes]
@@ -20,7 +21,7 @@ def _modes(part: str, **choices: str) -> Drawing:
     return lambda _, gallery: gallery.draw(part, Choices(**choices))[0]  # type: ignore[arg-type]
 
 
-# The pictures of every spectrum, and the further ones by the name of its equation.
+# The pictures of every spectrum, and the further ones of some kinds.
 COMMON: dict[str, Drawing] = {
     "spectrum": lambda spectrum, _: plot_spectrum(spectrum),
     "spectrum-q": lambda spectrum, _: plot_q(spectrum),
@@ -29,23 +30,21 @@ COMMON: dict[str, Drawing] = {
     "modes-phase": _modes("phase"),
     "mesh": lambda spectrum, _: plot_mesh(spectrum.mesh),
 }
-FURTHER: dict[str, dict[str, Drawing]] = {
-    "maxwell": {"modes-magnetic": _modes("modulus", component="H")},
-    "3d": {
-        "modes-body": _modes("real", view=BODY),
-        "mesh-slice": lambda spectrum, _: plot_mesh(spectrum.mesh, view="xz"),
-    },
+OF_VECTORS: dict[str, Drawing] = {"modes-magnetic": _modes("modulus", component="H")}
+OF_SOLIDS: dict[str, Drawing] = {
+    "modes-body": _modes("real", view=BODY),
+    "mesh-slice": lambda spectrum, _: plot_mesh(spectrum.mesh, view="xz"),
 }
 
 
-def drawings(equation: str, format: str) -> dict[str, Drawing]:
+def drawings(kind: Kind, format: str) -> dict[str, Drawing]:
     """By the names of their files."""
-    suffix = checked_format(format)
-    return {f"{name}.{suffix}": draw for name, draw in (COMMON | FURTHER.get(equation, {})).items()}
+    chosen = COMMON | (OF_VECTORS if kind.wave.vector else {}) | (OF_SOLIDS if kind.space.solid else {})
+    return {f"{name}.{checked_format(format)}": draw for name, draw in chosen.items()}
 
 
 def pictures(spectrum: Spectrum, format: str = "png") -> dict[str, bytes]:
     """Every rank must call it."""
     assert spectrum.site is not None
-    gallery, chosen = Gallery(spectrum), drawings(spectrum.site.equation_name, format)
+    gallery, chosen = Gallery(spectrum), drawings(spectrum.site.kind, format)
     return {name: rendered(partial(draw, spectrum, gallery), format) for name, draw in chosen.items()}

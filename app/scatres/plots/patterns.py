@@ -32,7 +32,7 @@ def plot_patterns(spectrum: Spectrum, modes: Sequence[Mode]) -> list[Axes]:
         ax.set(ylim=(0, 1.03 * largest), yticks=[largest / 2], yticklabels=[], xticklabels=[])
         ax.set_title(tile.title(spectrum.units), size="medium", pad=3, y=1)
         ax.text(0, -0.03, f"|far field| to {largest:.2g}", size="x-small", va="top", transform=ax.transAxes)
-        if mode.site.equation.dimension == 3:
+        if not mode.site.kind.space.plane:
             ax.text(0.52, 0.98, "z", size="x-small", va="top", transform=ax.transAxes)
             ax.legend(
                 loc="upper right",

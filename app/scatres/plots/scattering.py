@@ -87,7 +87,8 @@ def plot_sweep(result: Scattering, ax: Axes | None = None) -> Axes:
     _mark_resonances(ax, result, scale, max(values.max() for values in curves.values()))
     ax.axhline(0, color="0.6", lw=0.6)
     unit = (
-        result.units.unit and f" ({spelt(result.units.unit)}{'' if result.problem.space == 'plane' else '²'})"
+        result.units.unit
+        and f" ({spelt(result.units.unit)}{'' if result.problem.scene.space.plane else '²'})"
     )
     driven = "cross section" + (unit or "") if isinstance(result.source, PlaneWave) else "power, as ∫ |u∞|²"
     ax.set(xlabel=scale.label, ylabel=driven)
@@ -113,13 +114,13 @@ def plot_field(
     Example:
         >>> ax = plot_field(scatter(Problem([Obstacle(Kite())]), 2, tol=1e-3), part="modulus")
     """
-    response, space = result.response, result.problem.space
+    response, space = result.response, result.problem.scene.space
     wave = response.one(index)
-    if space == "axisymmetric":
+    if space.revolved:
         phi = choices["phi"] = np.degrees(wave.turn) if choices.get("phi") is None else choices["phi"]
         ax = plot_mode(response.section(wave, phi), ax, part=part, **choices)
     else:
-        if space == "3d" and wave.incident:
+        if space.solid and wave.incident:
             across = np.abs(wave.incident.direction[[1, 2, 0]]).round(9).argmin()
             choices.setdefault("view", ("xz", "xy", "yz")[across])
         ax = plot_mode(response.function(wave), ax, part=part, **choices)
@@ -153,7 +154,7 @@ def plot_far_field(
         far = wave.response.at(index)
         in_space, turn, title = len(far.center) == 3, np.degrees(far.wave.turn), _at(wave.units, far.k[0])
     else:
-        in_space, turn, title = wave.site.equation.dimension == 3, 0.0, f"k = {wave.k:.6g}"
+        in_space, turn, title = not wave.site.kind.space.plane, 0.0, f"k = {wave.k:.6g}"
     first, angles = turn if phi is None else phi, np.linspace(0, 360, DIRECTIONS)
     planes = [first, first + 90] if in_space else [phi]
     patterns = [far.far_field(angles, plane).reshape(DIRECTIONS, -1) for plane in planes]

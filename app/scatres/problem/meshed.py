@@ -11,6 +11,7 @@ from scatres.problem.drawings.drawn import Drawn
 from scatres.problem.drawings.from_dolfinx import drawing_of
 from scatres.problem.drawings.groups import Group
 from scatres.problem.drawings.layout import lay_out
+from scatres.problem.kind import Space
 from scatres.problem.materials.physics import Physics, wall_of
 from scatres.problem.scene import Scene
 from scatres.problem.solids.surfaces import Surfaces
@@ -58,13 +59,11 @@ class MeshProblem(Statement):
         store(self, groups=tuple(self.groups))
         _ = self.scene
 
-    def _geometry(self) -> tuple[Drawn | Volumes, list[int]]:
+    def _geometry(self, space: Space) -> tuple[Drawn | Volumes, list[int]]:
         """The geometry, and the numbers of its walls."""
-        if isinstance(self.mesh, Drawing | Surfaces) and isinstance(self.mesh, Surfaces) != (
-            self.space == "3d"
-        ):
+        if isinstance(self.mesh, Drawing | Surfaces) and isinstance(self.mesh, Surfaces) != space.solid:
             raise InputError('give space = "3d" both to read_mesh and to the problem, or to neither')
-        if self.space == "3d":
+        if space.solid:
             volumes = volume_geometry(self.mesh, self.groups, self.cell_tags, self.facet_tags)
             return volumes, volumes.wall_numbers
         if not isinstance(self.mesh, Drawing):
@@ -73,16 +72,16 @@ class MeshProblem(Statement):
             raise InputError("cell_tags and facet_tags go with a DOLFINx mesh; a file has its own groups")
         else:
             drawing, cells = self.mesh, None
-        layout = lay_out(drawing, self.groups, meridian=self.space == "axisymmetric")
+        layout = lay_out(drawing, self.groups, meridian=space.revolved)
         nodes = None if cells is None else cells.geometry.x[:, : cells.geometry.dim].copy()
         return Drawn(drawing, layout, cells, self.cell_tags, nodes), layout.wall_numbers
 
     @cached_property
     def scene(self) -> Scene:
-        units = self._settle(self.polarization, self.groups)
-        geometry, numbers = self._geometry()
-        scene, rest = Scene.of(self, geometry, self.groups, units), Physics(boundary=self.boundary)
+        kind, units = self._settle(self.polarization, self.groups)
+        geometry, numbers = self._geometry(kind.space)
+        scene, rest = Scene.of(self, kind, geometry, self.groups, units), Physics(boundary=self.boundary)
         if set(numbers) - scene.walls.keys():
             self._settle(self.polarization, [rest])
-        ungrouped = wall_of(rest, self.polarization)
+        ungrouped = wall_of(rest, kind.wave)
         return replace(scene, walls={tag: scene.walls.get(tag, ungrouped) for tag in numbers})

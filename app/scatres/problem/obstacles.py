@@ -8,6 +8,7 @@ from scatres.errors import InputError
 from scatres.problem.geometry.arrangement import Arrangement
 from scatres.problem.geometry.base import Geometry
 from scatres.problem.geometry.shapes import Shape
+from scatres.problem.kind import Space
 from scatres.problem.materials.physics import Physics, is_open_medium, is_penetrable
 from scatres.problem.scene import Scene
 from scatres.problem.solids.assembly import Assembly
@@ -71,22 +72,22 @@ class Problem(Statement):
         store(self, obstacles=tuple(given))
         _ = self.scene
 
-    def _geometry(self) -> Geometry:
+    def _geometry(self, space: Space) -> Geometry:
         penetrable = tuple(map(is_penetrable, self.obstacles))
         shapes = tuple(o.shape for o in self.obstacles if isinstance(o.shape, Shape))
         solids = tuple(o.shape for o in self.obstacles if isinstance(o.shape, Solid))
-        if solids and self.space != "3d":
+        if solids and not space.solid:
             raise InputError(f'a {type(solids[0]).__name__} is a solid; set space = "3d"')
-        if shapes and self.space == "3d":
+        if shapes and space.solid:
             raise InputError(
                 f'a {type(shapes[0]).__name__} is a shape of the plane; with space = "3d" give solids, or '
                 'turn it about the z-axis with space = "axisymmetric"'
             )
         if solids:
             return Assembly(solids, penetrable, tuple(map(is_open_medium, self.obstacles)))
-        return Arrangement(shapes, penetrable, meridian=self.space == "axisymmetric")
+        return Arrangement(shapes, penetrable, meridian=space.revolved)
 
     @cached_property
     def scene(self) -> Scene:
-        units = self._settle(self.polarization, self.obstacles)
-        return Scene.of(self, self._geometry(), self.obstacles, units)
+        kind, units = self._settle(self.polarization, self.obstacles)
+        return Scene.of(self, kind, self._geometry(kind.space), self.obstacles, units)

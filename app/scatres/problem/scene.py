@@ -7,6 +7,7 @@ from typing import Any
 from scatres.errors import InputError
 from scatres.problem.geometry.base import Geometry
 from scatres.problem.geometry.frame import Frame
+from scatres.problem.kind import Kind, Space, Wave
 from scatres.problem.materials.gain import gain_in
 from scatres.problem.materials.permittivity import Permittivity
 from scatres.problem.materials.physics import Medium, Physics, Wall, is_penetrable, medium_of, wall_of
@@ -20,6 +21,7 @@ class Scene:
     """The `given` problem's geometry, with its `walls` and `media` by number. Medium 0 is the open one."""
 
     given: Any
+    kind: Kind
     geometry: Geometry
     parts: tuple[Physics, ...]
     walls: dict[int, Wall]
@@ -29,24 +31,23 @@ class Scene:
     least_k: float = 1.0
 
     @staticmethod
-    def of(given: Any, geometry: Geometry, parts: Sequence[Physics], units: Units) -> "Scene":
-        numbered, polarization = list(enumerate(parts, 1)), given.polarization
-        walls = {n: wall_of(part, polarization) for n, part in numbered if not is_penetrable(part)}
-        media = {n: medium_of(part, polarization, units) for n, part in numbered if is_penetrable(part)}
-        return Scene(given, geometry, tuple(parts), walls, {0: Medium()} | media, units)
+    def of(given: Any, kind: Kind, geometry: Geometry, parts: Sequence[Physics], units: Units) -> "Scene":
+        numbered = list(enumerate(parts, 1))
+        walls = {n: wall_of(part, kind.wave) for n, part in numbered if not is_penetrable(part)}
+        media = {n: medium_of(part, kind.wave, units) for n, part in numbered if is_penetrable(part)}
+        return Scene(given, kind, geometry, tuple(parts), walls, {0: Medium()} | media, units)
 
     @property
     def frame(self) -> Frame:
         return self.geometry.frame
 
     @property
-    def space(self) -> str:
-        return self.given.space
+    def space(self) -> Space:
+        return self.kind.space
 
     @property
-    def equation(self) -> str:
-        """The name of the space for scalar waves, and "maxwell" for vector ones."""
-        return "maxwell" if self.given.polarization == "vector" else self.space
+    def wave(self) -> Wave:
+        return self.kind.wave
 
     @property
     def is_dispersive(self) -> bool:
@@ -94,9 +95,7 @@ class Scene:
         return replace(self, geometry=self.geometry.framed(settings))
 
     def is_same(self, other: "Scene") -> bool:
-        mine, theirs = (
-            (s.parts, s.walls, s.given.polarization, s.space, s.units, s.geometry) for s in (self, other)
-        )
+        mine, theirs = ((s.parts, s.walls, s.kind, s.units, s.geometry) for s in (self, other))
         return mine == theirs
 
 

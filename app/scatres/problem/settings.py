@@ -5,11 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from scatres.errors import InputError
+from scatres.problem.kind import PLANE
 from scatres.problem.values import positive, store, whole
 
-DEFAULT_TOL = 1e-6
-# Each digit costs far more around solids.
-SOLID_TOL = 1e-4
 # Past this degree, cells cost more to compile and assemble than halving them does.
 MAX_DEGREE = 12
 # About 12 GB with linear elements.
@@ -27,7 +25,7 @@ def _orders(given: Any) -> tuple[int, ...]:
 class Settings:
     """A tolerance, or with `degree` one fixed discretisation. Lengths are in the user's units."""
 
-    tol: float = DEFAULT_TOL
+    tol: float = PLANE.tol
     solver: str = "reduced"
     degree: int | None = None
     mesh_size: float | None = None

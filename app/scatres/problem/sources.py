@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from scatres.errors import InputError
+from scatres.problem.kind import Kind
 from scatres.problem.values import finite, finite_complex, pair, store
 
 # The θ and φ components of the electric field: in the plane of incidence, and across it.
@@ -95,18 +96,18 @@ class NeumannData:
 Source = PlaneWave | PointSource | NeumannData
 
 
-def checked_source(source: Any, equation: str) -> Source:
-    """The source, by default a plane wave, if it suits the `equation` of a scene."""
+def checked_source(source: Any, kind: Kind) -> Source:
+    """The source, by default a plane wave, if it suits that `kind` of problem."""
     source = PlaneWave() if source is None else source
     if not isinstance(source, Source):
         raise InputError(f"source must be a PlaneWave, a PointSource or NeumannData, not {source!r}")
-    if isinstance(source, PointSource) and equation != "plane":
+    if isinstance(source, PointSource) and not kind.space.plane:
         raise InputError(ONLY_IN_PLANE)
-    if isinstance(source, NeumannData) and equation == "maxwell":
+    if isinstance(source, NeumannData) and kind.wave.vector:
         raise InputError("Neumann data are for scalar waves; for Maxwell's equations, send a PlaneWave")
     if isinstance(source, PlaneWave):
-        if source.phi and equation == "plane":
+        if source.phi and kind.space.plane:
             raise InputError("a direction in the plane is one angle; leave phi out")
-        if source.e_field is not None and equation != "maxwell":
+        if source.e_field is not None and not kind.wave.vector:
             raise InputError('e_field goes with polarization = "vector"; this wave is a scalar')
     return source

@@ -4,39 +4,32 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from scatres.errors import InputError
+from scatres.problem.kind import LIGHT, Kind
 from scatres.problem.materials.physics import Physics, is_open_medium, is_optical, is_penetrable
 from scatres.problem.units import Units
 from scatres.problem.values import store
 
-SPACES = ("plane", "axisymmetric", "3d")
-POLARIZATIONS = ("TM", "TE", "vector")
 
-
-def _chosen(name: str, value: object, choices: Sequence[str]) -> str:
-    for choice in choices:
-        if isinstance(value, str) and value.strip().lower() == choice.lower():
-            return choice
-    *first, last = (f'"{choice}"' for choice in choices)
-    raise InputError(f"{name} must be {', '.join(first)} or {last}, not {value!r}")
-
-
-def _check_light(polarization: str | None, space: str, parts: Sequence[Physics]) -> None:
+def _check_light(kind: Kind, parts: Sequence[Physics]) -> None:
+    wave, lights = kind.wave, LIGHT[kind.space]
     conductors = any(part.boundary == "conductor" for part in parts)
-    if space == "3d" and (polarization or conductors or any(map(is_optical, parts))):
+    if not lights and (wave.light or conductors or any(map(is_optical, parts))):
         raise InputError(
             'space = "3d" is for sound: give a medium its density and sound_speed. Light is solved in the '
             'plane, and on bodies of revolution with space = "axisymmetric"'
         )
-    options = 'polarization = "TM" or "TE"' if space == "plane" else 'polarization = "vector"'
-    if polarization is None and any(map(is_optical, parts)):
+    options = "polarization = " + " or ".join(f'"{light.polarization}"' for light in lights)
+    if not wave.light and any(map(is_optical, parts)):
         name = "an index" if any(part.index is not None for part in parts) else "a permittivity"
         raise InputError(f"{name} needs a polarization: set {options}")
-    if polarization is None and conductors:
+    if not wave.light and conductors:
         raise InputError(f"a conductor needs a polarization: set {options}")
-    if polarization is not None and (polarization == "vector") != (space == "axisymmetric"):
-        other = "axisymmetric" if space == "plane" else "plane"
-        raise InputError(f'polarization = "{polarization}" goes with space = "{other}"; here, set {options}')
-    for part in parts if polarization == "vector" else ():
+    if wave.light and wave not in lights:
+        other = next(space.name for space in LIGHT if wave in LIGHT[space])
+        raise InputError(
+            f'polarization = "{wave.polarization}" goes with space = "{other}"; here, set {options}'
+        )
+    for part in parts if wave.vector else ():
         acoustic = is_penetrable(part) and not is_optical(part) and not is_open_medium(part)
         if acoustic or part.boundary not in (None, "conductor"):
             raise InputError(
@@ -58,11 +51,11 @@ class Statement:
         """The scene holds closures, which cannot be sent to another rank. It is made again there."""
         return {name: value for name, value in vars(self).items() if name != "scene"}
 
-    def _settle(self, polarization: str | None, parts: Sequence[Physics]) -> Units:
+    def _settle(self, polarization: str | None, parts: Sequence[Physics]) -> tuple[Kind, Units]:
         """Check these fields against the `parts`, and store them as they are spelt here."""
-        space = _chosen("space", self.space, SPACES)
-        polarization = None if polarization is None else _chosen("polarization", polarization, POLARIZATIONS)
-        _check_light(polarization, space, parts)
-        units = Units.checked(self.unit, polarization is not None, self.background, self.wave_speed)
-        store(self, space=space, polarization=polarization, unit=units.unit, notes=tuple(self.notes))
-        return units
+        kind = Kind.named(self.space, polarization)
+        _check_light(kind, parts)
+        units = Units.checked(self.unit, kind.wave.light, self.background, self.wave_speed)
+        store(self, space=kind.space.name, polarization=kind.wave.polarization)
+        store(self, unit=units.unit, notes=tuple(self.notes))
+        return kind, units

@@ -65,4 +65,4 @@ def window_for(scene: Scene, region: Sequence[float] | None, settings: Settings)
         region = default_region(geometry.nominal_size, circle, geometry.reach(settings))
         if min_q:
             region = region._replace(im0=max(region.im0, -region.re1 / (2 * min_q)))
-    return Window(checked_region(region, size, circle, branch_cut=scene.space == "plane"), min_q)
+    return Window(checked_region(region, size, circle, scene.kind.surroundings.branch_cut), min_q)

@@ -5,15 +5,12 @@ from collections.abc import Iterable, Sequence
 from decimal import ROUND_CEILING, Decimal
 from typing import Any
 
+from scatres.problem.kind import Kind
 from scatres.problem.region import Region
 from scatres.problem.units import HERTZ, Units, hertz_unit
 from scatres.results.spectrum import Resonance, Spectrum
 from scatres.results.table import Table
 
-_COMPONENTS = {
-    "TM": "u is E_z, the electric field along the cylinders (TM)",
-    "TE": "u is H_z, the magnetic field along the cylinders (TE)",
-}
 HEADINGS = ("Re k", "Im k", "multiplicity", "Q", "error")
 # A fixed discretisation has no error estimate. Its values are shown to the accuracy of its own eigenvalues.
 DISCRETE_ERROR = 1e-9
@@ -123,10 +120,8 @@ def summary(spectrum: Spectrum) -> str:
 
 def remarks(spectrum: Spectrum) -> list[str]:
     """The lines below the table."""
-    facts = (
-        spectrum.units.described(),
-        _COMPONENTS.get(getattr(spectrum.problem, "polarization", None) or ""),
-    )
+    unknown = Kind.named(polarization=getattr(spectrum.problem, "polarization", None)).wave.unknown
+    facts = spectrum.units.described(), unknown and f"u is {unknown}"
     return [summary(spectrum), *filter(None, facts), *(f"note: {note}" for note in spectrum.notes)]
 
 

@@ -28,8 +28,8 @@ class Cut(NamedTuple):
 def azimuths(mode: Mode) -> list[float | None]:
     """The planes that show a mode's pattern, in degrees. Light of order m has E_φ only between the crests."""
     if mode.order is None:
-        return [None] if mode.site.equation.dimension == 2 else [0.0, 90.0]
-    return [0.0, 90 / mode.order] if mode.order and mode.site.equation_name == "maxwell" else [0.0]
+        return [None] if mode.site.kind.space.plane else [0.0, 90.0]
+    return [0.0, 90 / mode.order] if mode.order and mode.site.kind.wave.vector else [0.0]
 
 
 def cuts(modes: Sequence[Mode], angles: Any, phi: Sequence[float] = ()) -> list[Cut]:

@@ -32,7 +32,7 @@ def fields_of(
     """The fields of `vectors`, which are normalised in the frame, normalised in the user's units."""
     equation, space = discretisation.equation, discretisation.space
     # B'(k) in the user's units is size^(dimension - 1) times that in the frame's.
-    scale = discretisation.domain.frame.size ** ((1 - equation.dimension) / 2)
+    scale = discretisation.domain.frame.size ** ((1 - discretisation.kind.space.dimension) / 2)
     return [
         Field(equation.field(space, x, k, order, site.space), x) for x in with_ghosts(space, scale * vectors)
     ]

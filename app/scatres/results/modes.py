@@ -77,7 +77,7 @@ class Mode:
 
         It is NaN inside an obstacle that no wave enters.
         """
-        given = positions(points, self.site.equation.dimension)
+        given = positions(points, self.site.kind.space.dimension)
         x = given.reshape(-1, given.shape[-1])
         if self.order is None:
             return self.on_mesh(x)[0].reshape(given.shape[:-1])[()]
@@ -98,7 +98,7 @@ class Mode:
                 from the z-axis, where u ~ exp(ikr) u_∞ / r.
             phi: In space, the azimuth of each; 0 if not given.
         """
-        if self.site.equation.dimension == 2:
+        if self.site.kind.space.plane:
             if phi is not None:
                 raise InputError("a direction in the plane is one angle; leave phi out")
             return circle_waves.pattern(self.k, self.amplitudes, complex(*self.center), radians(angles))

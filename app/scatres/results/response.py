@@ -115,7 +115,7 @@ class Superposition:
     @property
     def model(self) -> Model:
         discretisation = self.responses[0].discretisation
-        in_plane = discretisation.equation.dimension == 2
+        in_plane = discretisation.kind.space.plane
         return Model(discretisation, cast(LoadInPlane, self.load) if in_plane else None)
 
     @cached_property

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from scatres.errors import InputError
 from scatres.operator.exterior.hankel import Complex
+from scatres.problem.kind import Kind
 from scatres.problem.meshed import MeshProblem
 from scatres.problem.obstacles import Problem
 from scatres.problem.sources import E_FIELDS, PlaneWave, PointSource, Source
@@ -86,15 +87,15 @@ def columns(result: CrossSections) -> dict[str, list[Any]]:
     }
 
 
-def _described(source: Source, equation: str) -> dict[str, Any]:
+def _described(source: Source, kind: Kind) -> dict[str, Any]:
     if isinstance(source, PointSource):
         return {"kind": "point", "position": list(source.position)}
     if not isinstance(source, PlaneWave):
         return {"kind": "neumann"}
     described: dict[str, Any] = {"kind": "plane", "angle": source.angle}
-    if equation != "plane":
+    if not kind.space.plane:
         described["phi"] = source.phi
-    if equation == "maxwell":
+    if kind.wave.vector:
         described["e_field"] = pairs(np.array(source.e_field or E_FIELDS["p"]))
     return described
 
@@ -157,7 +158,7 @@ class Scattering(CrossSections):
             index: It is that at `k[index]`.
             phi: On a body of revolution, the azimuth in degrees of the half-plane; 0 if not given.
         """
-        if phi is not None and self.problem.space != "axisymmetric":
+        if phi is not None and not self.problem.scene.space.revolved:
             raise InputError("phi chooses a half-plane of a body of revolution; leave it out")
         return self.response.function(self.response.one(index), phi or 0.0)
 
@@ -169,15 +170,15 @@ class Scattering(CrossSections):
 
     def as_dict(self, angles: Any = (), phi: float | None = None) -> dict[str, Any]:
         """What `scatres scatter --json` prints, with the far field at `angles` and the azimuth `phi`."""
-        equation = self.problem.scene.equation
+        kind = self.problem.scene.kind
         far = {"angles": np.asarray(angles).tolist(), "values": pairs(self.far_field(angles, phi))}
         return {
             "format": FORMAT,
             **columns(self),
             "space": self.problem.space,
             **self.units.as_dict(),
-            "source": _described(self.source, equation),
-            "far_field": far if equation == "plane" else far | {"phi": np.asarray(phi or 0.0).tolist()},
+            "source": _described(self.source, kind),
+            "far_field": far if kind.space.plane else far | {"phi": np.asarray(phi or 0.0).tolist()},
             "field": {"points": self.points.tolist(), "values": pairs(self.values)},
             "resonances": None if self.resonances is None else self.resonances.as_dict()["resonances"],
             "peaks": columns(self.peaks),

@@ -83,7 +83,7 @@ def cross_sections(result: "Scattering") -> Table:
     (k, scattered, absorbed, errors), count, units = samples(result), len(result.k), result.units
     rows, caption = np.arange(count), "Cross sections"
     if units.unit:
-        caption += f" in {units.unit}{'' if result.problem.space == 'plane' else '^2'}"
+        caption += f" in {units.unit}{'' if result.problem.scene.space.plane else '^2'}"
     if count > MOST_ROWS:
         rows = _telling(k, (scattered, absorbed), errors[:count])
         caption += f": the ends, extremes and peaks of {count} samples"

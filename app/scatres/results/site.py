@@ -12,10 +12,11 @@ from mpi4py import MPI
 from numpy.typing import NDArray
 
 from scatres.meshing.cells.triangulation import Indices
-from scatres.operator.equations import EQUATIONS
+from scatres.operator.equations import equation_of
 from scatres.operator.equations.assemble import Discretisation
 from scatres.operator.exterior.hankel import Complex
 from scatres.problem.geometry.frame import Frame
+from scatres.problem.kind import Kind
 from scatres.problem.units import Units
 from scatres.results.context import CONTEXTS, HARMONICS, Context, Harmonic
 from scatres.results.materials import remember_materials
@@ -68,8 +69,7 @@ class _Maker:
 
 
 class Site:
-    """The mesh is `mesh` for now, and comes from `make_mesh` later. Fields on it have the `equation`'s
-    element.
+    """The mesh is `mesh` for now, and comes from `make_mesh` later. Its element is that of the `kind`.
 
     `materials` has the number of each local cell's medium. `facets` has rows of (cell, local facet) by tag;
     unless it is `fully_tagged`, only for Γ_R. Pictures are labelled in the `units`.
@@ -78,7 +78,7 @@ class Site:
     def __init__(
         self,
         comm: MPI.Comm,
-        equation: str,
+        kind: Kind,
         degree: int,
         materials: Indices,
         facets: dict[int, NDArray[np.int32]],
@@ -87,16 +87,11 @@ class Site:
         fully_tagged: bool = True,
         units: Units = Units(),  # noqa: B008 (frozen)
     ) -> None:
-        self.comm, self.equation_name, self.equation, self.degree = (
-            comm,
-            equation,
-            EQUATIONS[equation],
-            degree,
-        )
+        self.comm, self.kind, self.equation, self.degree = comm, kind, equation_of(kind), degree
         self.materials, self.facets, self.fully_tagged = materials, facets, fully_tagged
         # On a body of revolution, the azimuthal order of each mode, by the identity of its array.
         self.orders: dict[int, int | None] = {}
-        context = Context(self.equation.revolved, units, facets)
+        context = Context(self.kind.space.revolved, units, facets)
         maker = _Maker(comm, self.equation.field_element(degree), materials, context, make_mesh)
         self._live = Rebuilt(comm, maker, maker(mesh), _Live.release)
 
@@ -105,7 +100,7 @@ class Site:
         domain, level, tagged = discretisation.domain, discretisation.level, discretisation.tagged
         return Site(
             domain.comm,
-            domain.scene.equation,
+            domain.scene.kind,
             level.degree,
             tagged.materials,
             tagged.facets,
@@ -132,7 +127,7 @@ class Site:
         live = self._live.value
         function = fem.Function(live.space, copied_vector(live.template), name)
         function.x.array[:] = array
-        if order is not None and self.equation.revolved:
+        if order is not None and self.kind.space.revolved:
             HARMONICS[function] = Harmonic(order, sine)
         return function
 

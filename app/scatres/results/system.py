@@ -37,7 +37,7 @@ class System:
         pencil = self._operator.pencil
         # From the frame's unknowns to the user's: B(k) = scale · B(k · size) · scale.
         scales = equation.scales(discretisation.space, self._size, order)[: pencil.rows]
-        self._scales = scales * self._size ** (equation.dimension / 2 - 1)
+        self._scales = scales * self._size ** (site.kind.space.dimension / 2 - 1)
 
     def _matrix(self, values: Complex, sigma: Complex | None = None) -> PETSc.Mat:
         """The pencil's pattern with these entries, less U diag(σ) Uᵀ."""

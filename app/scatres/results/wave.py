@@ -115,7 +115,7 @@ class Wave:
 
     def field(self, model: Model, x: Real, scattered: bool = False) -> Complex:
         """The total or scattered u or E, by k, row of `x` and component. It is NaN where no wave enters."""
-        section, phi = meridian(x) if model.discretisation.equation.revolved else (x, np.zeros(len(x)))
+        section, phi = meridian(x) if model.discretisation.kind.space.revolved else (x, np.zeros(len(x)))
         probes = Probes(model.discretisation, section)
         count, inside = len(probes.samples), probes.materials >= 0
         beyond = ~inside & (np.linalg.norm(x, axis=1) > 1)
@@ -134,7 +134,7 @@ class Wave:
             incident[:, 0] = model.load.incident(self.k, samples.points)
         elif self.incident:
             incident = self.incident.at(self.k, x)[:, :count]
-            if model.discretisation.equation.revolved:
+            if model.discretisation.kind.space.revolved:
                 values[inside] += self.incident.beyond_order(self.highest, self.k, x[inside])[:, :count]
         if scattered:
             values[inside] -= incident[inside]
@@ -161,7 +161,7 @@ class Wave:
             values = (
                 values + own.reshape(-1, width) * part.channel.factors(phi - self.turn)[FACTOR_OF[:width]]
             )
-        if self.incident and discretisation.equation.revolved:
+        if self.incident and discretisation.kind.space.revolved:
             frame = discretisation.domain.frame
             r, z = ((site.space.tabulate_dof_coordinates()[:, :2] - frame.origin) / frame.size).T
             rest = self.incident.beyond_order(

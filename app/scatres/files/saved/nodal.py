@@ -28,6 +28,7 @@ from scatres.meshing.cells.triangulation import INTERFACE, OUTER
 from scatres.operator.exterior.hankel import Complex
 from scatres.operator.sampling import border
 from scatres.plots.cells import basis
+from scatres.problem.kind import Kind
 from scatres.results.fields import Field, Functions
 from scatres.results.site import Site
 from scatres.results.spectrum import Spectrum
@@ -58,7 +59,7 @@ def mode_arrays(spectrum: Spectrum) -> dict[str, Complex]:
 
 
 def _facet_table(site: Site, cells: int) -> NDArray[np.int32]:
-    table = np.full((len(site.materials), site.equation.dimension + (not site.equation.revolved)), INTERFACE)
+    table = np.full((len(site.materials), site.kind.space.mesh_dimension + 1), INTERFACE)
     for tag, rows in site.facets.items():
         table[*rows.T] = tag
     return table[:cells].astype(np.int32)
@@ -88,7 +89,7 @@ def _mesh(comm: MPI.Comm, points: NDArray[np.float64], cells: NDArray[np.int64],
 
 
 def from_arrays(
-    comm: MPI.Comm, array: Callable[[str], Stream], names: Collection[str], equation: str, spectrum: Spectrum
+    comm: MPI.Comm, array: Callable[[str], Stream], names: Collection[str], kind: Kind, spectrum: Spectrum
 ) -> tuple[Site, list[Sequence[Any]]]:
     """The site, and the modes of each of the spectrum's resonances, from the arrays that rank 0 streams."""
 
@@ -108,7 +109,7 @@ def from_arrays(
         return deal(comm, partial(array, name), lambda _: mesh.topology.original_cell_index)
 
     tagged = "facet_tags" in names
-    site = Site(comm, equation, degree, by_cell("materials"), {}, mesh, make_mesh, tagged, spectrum.units)
+    site = Site(comm, kind, degree, by_cell("materials"), {}, mesh, make_mesh, tagged, spectrum.units)
     space = site.space
     if tagged:
         table = by_cell("facet_tags")

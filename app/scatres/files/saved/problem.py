@@ -13,6 +13,7 @@ from scatres.files.read.case import build_case, physics_of
 from scatres.files.read.keys import PHYSICS_KEYS, PROBLEM_KEYS, SHAPES, Description, keys_of
 from scatres.problem.geometry.shapes import as_xy
 from scatres.problem.geometry.spline import Spline
+from scatres.problem.kind import Kind
 from scatres.problem.materials.permittivity import Permittivity
 from scatres.problem.materials.physics import Medium, Physics, is_penetrable, medium_of
 from scatres.problem.obstacles import Problem
@@ -44,11 +45,10 @@ class UnsavedProblem:
         tables = told["obstacle" if "obstacle" in told else "group"]
         if any(table.get(key) == FUNCTION for table in tables for key in PHYSICS_KEYS):
             return None
-        units = Units.checked(told.get("unit"), bool(self.polarization), told.get("background"), None)
+        wave = Kind.named(polarization=self.polarization).wave
+        units = Units.checked(told.get("unit"), wave.light, told.get("background"), None)
         parts = enumerate((Physics(**physics_of(table)) for table in tables), 1)
-        return {0: Medium()} | {
-            n: medium_of(p, self.polarization, units) for n, p in parts if is_penetrable(p)
-        }
+        return {0: Medium()} | {n: medium_of(p, wave, units) for n, p in parts if is_penetrable(p)}
 
     def __repr__(self) -> str:
         return f"<a problem saved without {', '.join(self.description['unsaved'])}>"
@@ -88,7 +88,7 @@ def describe_problem(problem: Any) -> Description:
     if isinstance(problem, UnsavedProblem):
         return problem.description
     description: Description = {"polarization": problem.polarization} | _given(problem, PROBLEM_KEYS)
-    if problem.space == "plane":
+    if problem.scene.space.plane:
         del description["space"]
     if problem.notes:
         description["notes"] = list(problem.notes)

@@ -13,7 +13,7 @@ from scatres.files.read.text import read_text
 from scatres.files.saved.problem import describe_problem, restore_problem
 from scatres.files.write.csv_table import csv_table
 from scatres.files.write.strict_json import strict_json
-from scatres.operator.equations import EQUATIONS
+from scatres.problem.kind import PLANE, Kind
 from scatres.problem.region import Region
 from scatres.problem.units import Units
 from scatres.problem.values import finite, pair, whole
@@ -43,7 +43,7 @@ def json_text(spectrum: Spectrum, digest: str, files: list[str]) -> str:
 
 def csv_text(spectrum: Spectrum) -> str:
     columns: tuple[str, ...] = ("multiplicity", "q", "error", "q_error", "residual", "on_edge")
-    if spectrum.site and spectrum.site.equation.revolved:
+    if spectrum.site and spectrum.site.kind.space.revolved:
         columns += ("order",)
     if spectrum.units.unit:
         columns += ("frequency", "wavelength")
@@ -62,9 +62,8 @@ def read_record(path: Path) -> dict[str, Any]:
     return record
 
 
-def equation_of(record: dict[str, Any]) -> str:
-    problem = record["problem"]
-    return "maxwell" if problem.get("polarization") == "vector" else problem.get("space", "plane")
+def kind_of(record: dict[str, Any]) -> Kind:
+    return Kind.named(record["problem"].get("space", PLANE.name), record["problem"].get("polarization"))
 
 
 def _resonance(entry: dict[str, Any], estimated: bool) -> Resonance:
@@ -89,10 +88,8 @@ def spectrum_from(record: dict[str, Any]) -> Spectrum:
     try:
         if (number := whole("format", record["format"], 1)) <= FORMAT:
             problem, notes = restore_problem(record["problem"])
-            if equation_of(record) not in EQUATIONS:
-                raise ValueError(f"there is no space {equation_of(record)!r}")
             estimated, expected = record["settings"]["tol"] is not None, record["count"]["expected"]
-            units = Units(light=bool(record["problem"].get("polarization")))
+            units = Units(light=kind_of(record).wave.light)
             units = Units.from_dict(record["units"]) if "units" in record else units
             return Spectrum(
                 problem=problem,

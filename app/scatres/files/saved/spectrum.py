@@ -22,8 +22,9 @@ from scatres.files.saved.npz import read_npz, write_npz
 from scatres.files.write.folder import check_folder, folder_path, staged, writing
 from scatres.files.write.revolved import section_rows, sweep_for, write_revolved
 from scatres.files.write.vtu import write_vtu
-from scatres.plots.album import FURTHER, drawings, pictures
+from scatres.plots.album import drawings, pictures
 from scatres.plots.figures import FORMATS
+from scatres.problem.kind import KINDS, Kind
 from scatres.results.spectrum import Spectrum
 from scatres.runtime.launcher import running_world
 from scatres.runtime.parallel import on_root
@@ -35,9 +36,9 @@ FAR_FIELD = "modes-far-field"
 UNLISTED = ("spectrum.png", "mesh.png", "modes-real.png", "modes-modulus.png", "modes-phase.png")
 
 
-def file_names(equation: str, format: str = "png", far_field: bool = False) -> list[str]:
+def file_names(kind: Kind, format: str = "png", far_field: bool = False) -> list[str]:
     further = [f"{FAR_FIELD}.csv", f"{FAR_FIELD}.{format}"] if far_field else []
-    return [RECORD, TABLE, ARRAYS, GRID, *drawings(equation, format), *further]
+    return [RECORD, TABLE, ARRAYS, GRID, *drawings(kind, format), *further]
 
 
 def check_destination(folder: str | os.PathLike[str], names: Iterable[str], comm: Any) -> Path:
@@ -67,7 +68,7 @@ def _earlier_files(path: Path) -> set[str]:
         listed = record.read_record(path / RECORD).get("files", list(UNLISTED))
     except InputError:
         return set()
-    ours = {name for equation in FURTHER for format in FORMATS for name in file_names(equation, format, True)}
+    ours = {name for kind in KINDS for format in FORMATS for name in file_names(kind, format, True)}
     return {name for name in ours if isinstance(listed, list) and name in listed}
 
 
@@ -90,7 +91,7 @@ def save(
     """The `further` files are written together with the result's own."""
     if (site := spectrum.site) is None:
         raise InputError("this spectrum has no mesh; only one from solve or load can be saved")
-    path = check_destination(folder, [*file_names(site.equation_name, format), *(further or ())], site.comm)
+    path = check_destination(folder, [*file_names(site.kind, format), *(further or ())], site.comm)
     files: dict[str, str | bytes] = {
         TABLE: record.csv_text(spectrum),
         **pictures(spectrum, format),
@@ -98,7 +99,7 @@ def save(
     }
     modes, orders = nodal.mode_arrays(spectrum), nodal.mode_orders(spectrum)
     rows, names = nodal.to_arrays(site, modes), [RECORD, ARRAYS, GRID, *files]
-    sweep = sweep_for(site, orders) if site.equation.revolved else None
+    sweep = sweep_for(site, orders) if site.kind.space.revolved else None
 
     def write(array: Callable[[str], Stream]) -> None:
         labels = {name: partial(Stream.of, values) for name, values in _labels(spectrum).items()}
@@ -170,9 +171,8 @@ def load(folder: str | os.PathLike[str], *, comm: Any = None) -> Spectrum:
         opened: list[ZipFile] = []
         on_root(comm, lambda: opened.append(_open_arrays(path, data.get("modes_sha256"), spectrum, stack)))
         names = on_root(comm, lambda: [name.removesuffix(".npy") for name in opened[0].namelist()])
-        equation = record.equation_of(data)
         site, modes = nodal.from_arrays(
-            comm, lambda name: read_npz(opened[0], name), names, equation, spectrum
+            comm, lambda name: read_npz(opened[0], name), names, record.kind_of(data), spectrum
         )
     entries = tuple(replace(r, modes=own) for r, own in zip(spectrum.resonances, modes, strict=True))
     return replace(spectrum, resonances=entries, site=site)

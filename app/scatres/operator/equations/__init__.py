@@ -3,11 +3,8 @@
 from scatres.operator.equations.equation import Equation
 from scatres.operator.equations.helmholtz import Helmholtz
 from scatres.operator.equations.maxwell import Maxwell
+from scatres.problem.kind import Kind
 
-# By the names of `Scene.equation`.
-EQUATIONS: dict[str, Equation] = {
-    "plane": Helmholtz(2),
-    "axisymmetric": Helmholtz(3, revolved=True),
-    "3d": Helmholtz(3),
-    "maxwell": Maxwell(),
-}
+
+def equation_of(kind: Kind) -> Equation:
+    return Maxwell() if kind.wave.vector else Helmholtz(kind.space)

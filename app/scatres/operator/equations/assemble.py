@@ -13,12 +13,14 @@ from scatres.meshing.domain import Domain, Level
 from scatres.operator.algebra.factors import Factor
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.algebra.pencil import Pencil, Term
-from scatres.operator.equations import EQUATIONS, forms
+from scatres.operator.equations import equation_of, forms
 from scatres.operator.equations.equation import Equation
 from scatres.operator.equations.matrices import Assembler
 from scatres.operator.equations.moments import Rim
 from scatres.operator.equations.terms import Part, parts_of
+from scatres.operator.exterior import exterior_of
 from scatres.operator.exterior.protocol import Outside
+from scatres.problem.kind import Kind
 
 # Orders past N measure the truncation: enough for a wave to fall by e to this power on its way to Γ_R,
 DECAY_BEYOND = 2.5
@@ -52,8 +54,12 @@ class Discretisation:
     _last: tuple[int, Operator] | None = field(default=None, init=False)
 
     @property
+    def kind(self) -> Kind:
+        return self.domain.scene.kind
+
+    @property
     def equation(self) -> Equation:
-        return EQUATIONS[self.domain.scene.equation]
+        return equation_of(self.kind)
 
     @cached_property
     def space(self) -> fem.FunctionSpace:
@@ -69,15 +75,13 @@ class Discretisation:
         return self.operator_of(0)
 
     def exterior(self, order: int) -> Outside:
-        return self.equation.exterior(self.domain.radius, self.level.modes, order)
+        return exterior_of(self.kind, self.domain.radius, self.level.modes, order)
 
     def extended(self, order: int) -> Outside:
         """The exterior with the further orders that measure its truncation."""
         exterior = self.exterior(order)
         further = max(LEAST_BEYOND, min(4 * exterior.modes, int(DECAY_BEYOND / np.log(exterior.radius))))
-        return exterior.up_to(
-            exterior.modes + (BEYOND_SOLIDS if self.tagged.mesh.topology.dim == 3 else further)
-        )
+        return exterior.up_to(exterior.modes + (BEYOND_SOLIDS if self.kind.space.solid else further))
 
     @cached_property
     def rim(self) -> Rim:
@@ -102,7 +106,7 @@ class Discretisation:
         for number, weight in weights.items():
             for term in self._assembled[number]:
                 # With one order the matrices have no other use, and are not copied.
-                values = weight * term.values if self.equation.revolved else term.values
+                values = weight * term.values if self.kind.space.revolved else term.values
                 key = term.factor, term.mass
                 sums[key] = sums[key] + values if key in sums else values
         assert self._pattern is not None
@@ -116,7 +120,7 @@ class Discretisation:
     def held_facets(self, order: int) -> NDArray[np.int32]:
         """The facets on which the unknowns are zero."""
         tags = [tag for tag, wall in self.domain.walls.items() if wall.soft]
-        tags += [AXIS] if self.equation.revolved and self.equation.holds_axis(order) else []
+        tags += [AXIS] if self.kind.space.revolved and self.equation.holds_axis(order) else []
         return forms.facets_of(self.tagged, tags)
 
     def operator_of(self, order: int) -> Operator:

@@ -31,15 +31,7 @@ class Integrand(NamedTuple):
 
 
 class Equation(Protocol):
-    """∫ a (stiffness) - k² b (mass) inside Γ_R, and an exterior beyond it."""
-
-    @property
-    def dimension(self) -> int:
-        """Of the space in which the wave lives."""
-
-    @property
-    def revolved(self) -> bool:
-        """Whether the mesh is a meridian section of that space."""
+    """∫ a (stiffness) - k² b (mass) inside Γ_R."""
 
     def element(self, degree: int) -> Any: ...
 
@@ -53,8 +45,6 @@ class Equation(Protocol):
 
     def holds_axis(self, order: int) -> bool:
         """Whether the unknowns on the axis are zero."""
-
-    def exterior(self, radius: float, modes: int, order: int) -> Outside: ...
 
     def moments(self, space: fem.FunctionSpace, rule: FacetRule, exterior: Outside, order: int) -> Real:
         """For each facet of the `rule`, the rows of U that its cell's basis functions get from it."""

@@ -12,20 +12,13 @@ from dolfinx import fem
 from numpy.typing import NDArray
 
 from scatres.operator.equations.equation import Integrand, Real
-from scatres.operator.exterior.circle_waves import Circle
 from scatres.operator.exterior.hankel import Complex
 from scatres.operator.exterior.protocol import Outside
-from scatres.operator.exterior.sphere import Sphere
 from scatres.operator.facets import FacetRule, mapped
+from scatres.problem.kind import Space
 from scatres.problem.materials.physics import Medium
 
 WARPED = basix.LagrangeVariant.gll_warped
-# An order m has at least this many harmonics past its own, and this share of all, to carry what it leaks.
-FEWEST_PAST, SHARE_PAST = 4, 1 / 3
-
-
-def modes_of_order(modes: int, order: int) -> int:
-    return max(modes, order + max(FEWEST_PAST, int(SHARE_PAST * modes))) if order else modes
 
 
 @cache
@@ -59,26 +52,21 @@ def _top_gradients(degree: int) -> list[NDArray[np.float64]]:
 
 @dataclass(frozen=True)
 class Helmholtz:
-    """If `revolved`, the mesh has (r, z), and u(r, z) is multiplied by cos mφ or sin mφ of unit norm."""
+    """On a body of revolution the mesh has (r, z), and u(r, z) goes with cos mφ or sin mφ of unit norm."""
 
-    dimension: int
-    revolved: bool = False
-
-    @property
-    def _solid(self) -> bool:
-        return self.dimension == 3 and not self.revolved
+    where: Space
 
     def element(self, degree: int) -> Any:
-        return basix.ufl.element("P", "tetrahedron" if self._solid else "triangle", degree, WARPED)
+        return basix.ufl.element("P", "tetrahedron" if self.where.solid else "triangle", degree, WARPED)
 
     def integrands(self, u: Any, v: Any, x: Any) -> list[Integrand]:
-        r = x[0] if self.revolved else 1
+        r = x[0] if self.where.revolved else 1
         stiffness = Integrand(False, r * ufl.inner(ufl.grad(u), ufl.grad(v)), annuls_constants=True)
-        turning = [Integrand(False, ufl.inner(u, v) / r, lambda m: m * m)] if self.revolved else []
+        turning = [Integrand(False, ufl.inner(u, v) / r, lambda m: m * m)] if self.where.revolved else []
         return [stiffness, *turning, Integrand(True, r * ufl.inner(u, v))]
 
     def on_wall(self, u: Any, v: Any, x: Any) -> Any:
-        return (x[0] if self.revolved else 1) * ufl.inner(u, v)
+        return (x[0] if self.where.revolved else 1) * ufl.inner(u, v)
 
     def coefficients(self, medium: Medium) -> Medium:
         return medium
@@ -86,27 +74,22 @@ class Helmholtz:
     def holds_axis(self, order: int) -> bool:
         return order > 0
 
-    def exterior(self, radius: float, modes: int, order: int) -> Outside:
-        if self.dimension == 2:
-            return Circle(radius, modes)
-        return Sphere(radius, modes_of_order(modes, order), order) if self.revolved else Sphere(radius, modes)
-
     def moments(self, space: fem.FunctionSpace, rule: FacetRule, exterior: Outside, order: int) -> Real:
         values = exterior.harmonics(rule.points) / exterior.norm
         table = rule.tabulated(space.element.basix_element)[..., 0]
-        return rule.integrated(table, values * rule.points[..., :1] if self.revolved else values)
+        return rule.integrated(table, values * rule.points[..., :1] if self.where.revolved else values)
 
     def unresolved(
         self, space: fem.FunctionSpace, local: Complex, k: complex, order: int, a: Real, b: Real
     ) -> Real:
         mesh, degree = space.mesh, space.ufl_element().degree
         values = local[space.dofmap.list[: len(a)]]
-        if self._solid:
+        if self.where.solid:
             jacobians = mapped(mesh, np.arange(len(a)), np.full((1, 3), 0.25))[1][:, 0]
             inverses = np.linalg.inv(jacobians).mT * np.sqrt(np.abs(np.linalg.det(jacobians)))[:, None, None]
             gradients = (inverses @ np.tensordot(values, part, (1, 2)) for part in _top_gradients(degree))
             return a * np.array([(np.abs(part) ** 2).sum(axis=(1, 2)) for part in gradients])
-        if self.revolved:
+        if self.where.revolved:
             a = a * mesh.geometry.x[mesh.geometry.dofmaps[0][: len(a), :3], 0].mean(axis=1)
         return a * np.array([(np.abs(values @ part.T) ** 2).sum(axis=1) for part in _top_degrees(degree)])
 

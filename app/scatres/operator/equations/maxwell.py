@@ -3,8 +3,7 @@
 The field is (E_r cos mφ, E_φ sin mφ, E_z cos mφ), with angular factors of unit norm. The unknowns are e in
 Nédélec's space and f in Lagrange's. For m > 0, (E_r, E_z) = (r e - f r̂) / m and E_φ = f: nothing then
 divides by r, the axis needs no condition, and gradients are exactly in the kernel. For m = 0, (E_r, E_z) = e,
-E_φ = r
-f.
+E_φ = r f.
 """
 
 from dataclasses import dataclass, replace
@@ -18,10 +17,9 @@ from dolfinx import fem
 
 from scatres.operator.equations.dense_cells import signs, subelements
 from scatres.operator.equations.equation import Integrand, Real
-from scatres.operator.equations.helmholtz import WARPED, modes_of_order
+from scatres.operator.equations.helmholtz import WARPED
 from scatres.operator.exterior.hankel import Complex
 from scatres.operator.exterior.legendre import polar
-from scatres.operator.exterior.maxwell import MaxwellSphere
 from scatres.operator.exterior.protocol import Outside
 from scatres.operator.facets import FacetRule, mapped
 from scatres.problem.materials.physics import Medium, derived
@@ -55,9 +53,6 @@ def sampled(space: fem.FunctionSpace, local: Complex, order: int, reference: Rea
 
 @dataclass(frozen=True)
 class Maxwell:
-    dimension: int = 3
-    revolved: bool = True
-
     def element(self, degree: int) -> Any:
         nedelec = basix.ufl.element("N1curl", "triangle", degree, basix.LagrangeVariant.legendre)
         return basix.ufl.mixed_element([nedelec, basix.ufl.element("P", "triangle", degree, WARPED)])
@@ -93,9 +88,6 @@ class Maxwell:
 
     def holds_axis(self, order: int) -> bool:
         return False
-
-    def exterior(self, radius: float, modes: int, order: int) -> Outside:
-        return MaxwellSphere(radius, max(1, modes_of_order(modes, order)), order)
 
     def moments(self, space: fem.FunctionSpace, rule: FacetRule, exterior: Outside, order: int) -> Real:
         nedelec, lagrange = subelements(space)

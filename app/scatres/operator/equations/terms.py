@@ -67,7 +67,7 @@ def parts_of(equation: Equation, domain: Domain, tagged: TaggedMesh, space: fem.
     """S¹ - k² S² - ik Σ β ∫ a u v ds. The first part that an order uses is one of S¹."""
     u, v, x = ufl.TrialFunction(space), ufl.TestFunction(space), ufl.SpatialCoordinate(space.mesh)
     media = {tag: equation.coefficients(medium) for tag, medium in domain.media.items()}
-    dx = forms.cell_measure(space, equation.revolved)
+    dx = forms.cell_measure(space, domain.scene.space.revolved)
 
     degree = dx.metadata()["quadrature_degree"]
 

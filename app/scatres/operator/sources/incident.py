@@ -21,7 +21,7 @@ AXIAL = 1e-14
 def center_of(scene: Scene) -> Real:
     """The frame's centre in the space of the wave, in the user's units."""
     frame = scene.frame
-    return np.array([0, 0, frame.center.imag]) if scene.space == "axisymmetric" else frame.origin
+    return np.array([0, 0, frame.center.imag]) if scene.space.revolved else frame.origin
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class Incident:
             abs(float(np.angle(np.exp(1j * angle)))),
             float(np.radians(source.phi) + np.pi * past),
             center_of(scene) / frame.size,
-            e_field if scene.equation == "maxwell" else None,
+            e_field if scene.wave.vector else None,
         )
 
     @property

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from scatres.errors import InputError
+from scatres.problem.kind import Wave
 from scatres.problem.materials.fit import model_from
 from scatres.problem.materials.permittivity import Dispersion, Permittivity
 from scatres.problem.units import Units
@@ -116,13 +117,13 @@ def is_open_medium(part: Physics) -> bool:
     )
 
 
-def wall_of(part: Physics, polarization: str | None) -> Wall:
+def wall_of(part: Physics, wave: Wave) -> Wall:
     """A conductor holds the tangential E at zero: that is u itself in TM, and its normal derivative in TE."""
-    soft = polarization != "TE" if part.boundary == "conductor" else part.boundary == "soft"
+    soft = wave.held_by_conductors if part.boundary == "conductor" else part.boundary == "soft"
     return Wall(soft, complex(part.admittance or 0))
 
 
-def medium_of(part: Physics, polarization: str | None, units: Units = Units()) -> Medium:  # noqa: B008 (frozen)
+def medium_of(part: Physics, wave: Wave, units: Units = Units()) -> Medium:  # noqa: B008 (frozen)
     if not is_optical(part):
         density = 1 if part.density is None else part.density
         speed = 1 if part.sound_speed is None else part.sound_speed
@@ -135,7 +136,7 @@ def medium_of(part: Physics, polarization: str | None, units: Units = Units()) -
     if isinstance(given, Permittivity):
         dispersion = given.relative(units)
         if len(dispersion.denominator) > 1:
-            return Medium(dispersion=dispersion, disperses="b" if polarization == "TM" else "a")
+            return Medium(dispersion=dispersion, disperses=wave.permittivity_in)
         given = given.infinity
     ratio = derived(lambda e: e / host, given if part.index is None else derived(lambda n: n * n, part.index))
-    return Medium(b=ratio) if polarization == "TM" else Medium(a=derived(lambda e: 1 / e, ratio))
+    return Medium(b=ratio) if wave.permittivity_in == "b" else Medium(a=derived(lambda e: 1 / e, ratio))

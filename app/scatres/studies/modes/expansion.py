@@ -28,13 +28,13 @@ def _from_walls(found: list[Mode], source: NeumannData, scene: Scene) -> list[An
     site, first = found[0].site, found[0]
     if site.fully_tagged:
         facets = driven_facets(site.facets, scene.walls)
-    elif scene.space == "3d":
+    elif scene.space.solid:
         raise InputError("this spectrum was saved without its walls, which Neumann data need; solve it again")
     else:
         # Soft walls add nothing, as u is 0 there, and nor does the axis.
         facets = sampling.border(site.space, first.outside.radius, complex(*first.center))[1]
-    frame = Frame(0j, 1.0, 0.0 if scene.space == "3d" else None)
-    walls = Vibration(site.space, facets, frame, source, FINEST_AROUND if site.equation.revolved else 0)
+    frame = Frame(0j, 1.0, 0.0 if scene.space.solid else None)
+    walls = Vibration(site.space, facets, frame, source, FINEST_AROUND if site.kind.space.revolved else 0)
     return [
         -walls.surface.of(mode.array) @ walls.weighted(mode.k, [Channel(mode.order, mode.sine)])[:, 0]
         for mode in found

@@ -9,6 +9,7 @@ from mpi4py import MPI
 
 from scatres.meshing.cells.triangulation import OUTER
 from scatres.operator.equations.moments import rule_degree
+from scatres.operator.exterior import exterior_of
 from scatres.operator.exterior.hankel import Complex
 from scatres.operator.exterior.protocol import Outside
 from scatres.operator.facets import FacetRule, facet_rule, widest_angle
@@ -28,7 +29,7 @@ DIP_SAFETY, LEAST_DIP = 1.2, 2e-4
 def _traces(site: Site, rule: FacetRule, outside: Outside, arrays: Sequence[Complex]) -> Complex:
     """Uᵀu of each field, from its values on Γ_R. The rule's points are measured from the centre."""
     space, equation = site.space, site.equation
-    weights = rule.weights * (rule.points[..., 0] if equation.revolved else 1) / outside.norm
+    weights = rule.weights * (rule.points[..., 0] if site.kind.space.revolved else 1) / outside.norm
     basis = rule.tabulated(space.element.basix_element)[rule.facets[:, 1], :, :, 0]
     harmonics, nodes = outside.harmonics(rule.points), space.dofmap.list[rule.facets[:, 0]]
     rows = []
@@ -65,7 +66,7 @@ def modes(spectrum: Spectrum) -> list[Mode]:
     settings = spectrum.settings
     center, radius = np.array(settings["center"]), settings["radius"]
     make: Any = Mode
-    if site.equation_name == "maxwell":
+    if site.kind.wave.vector:
         make = partial(
             LightMode,
             media=spectrum.problem.scene.media
@@ -77,7 +78,7 @@ def modes(spectrum: Spectrum) -> list[Mode]:
         arrays, mesh, rim = _arrays(spectrum, site), site.mesh, site.facets[OUTER]
         widest = widest_angle(mesh, rim, center)
         for order in sorted({r.order or 0 for r in spectrum.resonances}):
-            outside = site.equation.exterior(radius, settings["modes"], order)
+            outside = exterior_of(site.kind, radius, settings["modes"], order)
             rule = facet_rule(mesh, rim, rule_degree(site.degree, len(center), outside.modes, widest))
             rule = rule._replace(points=rule.points - center)
             dip = site.comm.allreduce(

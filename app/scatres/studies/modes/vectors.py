@@ -57,7 +57,7 @@ def vectors_of(spectrum: Spectrum, discretisation: Discretisation) -> list[Vecto
     assert spectrum.origin is not None
     own, entries = spectrum.origin.value, spectrum.resonances
     size, rows = own.domain.frame.size, own.space.dofmap.index_map.size_local
-    scale = size ** ((own.equation.dimension - 1) / 2)
+    scale = size ** ((own.kind.space.dimension - 1) / 2)
     blocks = [
         scale * np.stack([np.asarray(f.unknowns)[:rows] for f in distinct_fields(r)], axis=1) for r in entries
     ]

@@ -156,10 +156,8 @@ def _surveyed(request: Request, domain: Domain, source: NeumannData) -> Drive:
 
 def drive_for(request: Request, domain: Domain) -> Drive:
     source, scene = request.source, domain.scene
-    incident = (
-        Incident.of(source, scene) if isinstance(source, PlaneWave) and scene.space != "plane" else None
-    )
-    if scene.space != "axisymmetric":
+    incident = Incident.of(source, scene) if isinstance(source, PlaneWave) and not scene.space.plane else None
+    if not scene.space.revolved:
         return Drive(source, incident)
     if isinstance(source, NeumannData):
         return _surveyed(request, domain, source)

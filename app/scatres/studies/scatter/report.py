@@ -42,9 +42,7 @@ def _notes(
 
 def _model(domain: Domain, level: Level, source: Source) -> Model:
     discretisation = Discretisation(domain, level, domain.mesh(level))
-    return Model(
-        discretisation, load_in_plane(discretisation, source) if domain.scene.space == "plane" else None
-    )
+    return Model(discretisation, load_in_plane(discretisation, source) if domain.scene.space.plane else None)
 
 
 def _kept(request: Request, response: Superposition, across: Superposition) -> KeptWave:
@@ -65,7 +63,7 @@ def scattering_of(
     job, response, across = request.job, Superposition.of(stage.response), Superposition.of(stage.peaks)
     discretisation = response.model.discretisation
     size, level, units = job.frame.size, discretisation.level, job.scene.units
-    area = size ** (discretisation.equation.dimension - 1)
+    area = size ** (discretisation.kind.space.dimension - 1)
     spectrum = spectrum_of(job, stage.poles) if stage.poles and request.is_sweep else None
     errors, peak_errors = (None if b is None else b.total for b in (stage.errors, stage.peak_errors))
     settings: dict[str, Any] = {
@@ -75,7 +73,7 @@ def scattering_of(
         "radius": discretisation.domain.radius * size,
         "modes": level.modes,
     }
-    if discretisation.equation.revolved:
+    if discretisation.kind.space.revolved:
         settings["orders"] = sorted({each.channel.order or 0 for each in response.responses})
     kept = _kept(request, response, across)
     return Scattering(

@@ -64,7 +64,7 @@ def region_under(k: Real, scene: Scene) -> Region:
 def orders_needed(request: Request, domain: Domain, target: float) -> int:
     """The DtN order for the scattered wave, and for the series of an incident one to fill Γ_R."""
     job = replace(request.job, settings=replace(request.job.settings, modes=None))
-    cut = target * (SOLID_CUT if domain.scene.space == "3d" else 1)
+    cut = target * (SOLID_CUT if domain.scene.space.solid else 1)
     order, phase = job.modes(domain, cut), request.k.max() * domain.radius
     while isinstance(request.source, PlaneWave) and (order < phase or abs(jv(order, phase)) > target):
         order += 1
@@ -91,7 +91,7 @@ def domain_for(request: Request, domain: Domain) -> Domain:
     def data(k: float) -> Along:
         def values(points: Points, normals: Points) -> Points:
             x = as_xy(frame.center + frame.size * points)
-            if domain.scene.space == "plane":
+            if domain.scene.space.plane:
                 return wall_data(source, x, as_xy(normals), k)
             return ring_data(source, x, as_xy(normals), k, len(MERIDIANS)) @ MERIDIANS
 

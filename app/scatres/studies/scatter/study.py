@@ -95,7 +95,7 @@ class _Responses:
 def _study(request: Request) -> tuple[_Responses, list[str]]:
     """The domain for the source, and the search for resonances that goes with it, with its notes."""
     job = request.job
-    by_channel = job.scene.space != "plane" or job.scene.is_dispersive
+    by_channel = not job.scene.space.plane or job.scene.is_dispersive
     if by_channel:
         request = replace(request, job=SweepJob.of(job, request.k))
     domain = request.job.domain(job.settings.degree or levels.LOWEST_DEGREE + 1)
@@ -185,9 +185,9 @@ def scatter(
     settings = {name: value for name, value in locals().items() if name in SETTING_NAMES and name != "band"}
     job = job_for(problem, None, comm, progress, settings)
     scene, frame = job.scene, job.frame
-    source = checked_source(source, scene.equation)
+    source = checked_source(source, scene.kind)
     asked = wavenumbers(scene.units, k, frequency, wavelength, band, count)
-    dimension = 2 if scene.space == "plane" else 3
+    dimension = scene.space.dimension
     spots = positions(points, dimension).reshape(-1, dimension)
     if isinstance(source, PointSource) and (spots == source.position).all(axis=1).any():
         raise InputError("one of the points is the point source's own, where the field is infinite")

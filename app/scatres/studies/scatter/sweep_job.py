@@ -34,7 +34,7 @@ def _crowded(scene: Scene, window: Window) -> Iterator[Region]:
         # As a factor of the mass, ε has no places but its poles.
         for pole, _ in accumulation.own_places(replace(medium, disperses="b"), scene.frame.size, str(tag)):
             yield pole.padded(min(WIDER * pole.width / 2, WIDEST * abs(pole.middle)) - pole.width / 2)
-    for hole in window.left_out if scene.equation == "maxwell" else ():
+    for hole in window.left_out if scene.wave.vector else ():
         yield hole.padded((WIDER_AT_LIMIT - 1) / 2 * min(hole.width, hole.height))
 
 
@@ -94,7 +94,7 @@ def with_search(request: Request, domain: Domain, orders: list[int] | None) -> t
     """The request with a search of the `orders` that the source drives, if there can be one; and notes."""
     job, notes = request.job, []
     assert isinstance(job, SweepJob)
-    if job.scene.space == "axisymmetric" and orders and len(orders) <= FEW_ORDERS:
+    if job.scene.space.revolved and orders and len(orders) <= FEW_ORDERS:
         job = replace(job, settings=replace(job.settings, orders=orders))
         notes.append(f"the source drives only m = {', '.join(map(str, orders))}, so no other order is listed")
     job = replace(job, searches=True)

@@ -66,7 +66,7 @@ class Job:
     ) -> "Job":
         scene = scene_of(problem).framed(settings)
         solver_named(settings.solver)
-        if settings.orders is not None and scene.space != "axisymmetric":
+        if settings.orders is not None and not scene.space.revolved:
             raise InputError(
                 'orders are those of a body of revolution; set space = "axisymmetric", or leave them out'
             )
@@ -135,8 +135,7 @@ class Job:
         return Level(degree, self.settings.refine, self.modes(domain, self.settings.tol))
 
     def unknowns(self, domain: Domain, level: Level) -> int:
-        """Maxwell's equations have about three at a node."""
-        return domain.unknowns(level) * (3 if self.scene.equation == "maxwell" else 1)
+        return domain.unknowns(level) * self.scene.wave.components
 
     def cost(self, domain: Domain, level: Level) -> int:
         """The unknowns of a level; or the size of its dense DtN problem in like memory, if that is more."""

@@ -52,7 +52,7 @@ def _coefficients(medium: Medium, k: Complex, size: float) -> tuple[Complex, Com
 def _reach(domain: Domain, material: int) -> float:
     """The largest r in a medium. For Maxwell's equations the bound needs that of the whole sphere."""
     coarse = getattr(domain, "coarse", None)
-    if coarse is None or not material or domain.scene.equation == "maxwell":
+    if coarse is None or not material or domain.scene.wave.vector:
         return 1.0
     cells, points = np.flatnonzero(coarse.materials == material), lattice(6) / 6
     if not len(cells):
@@ -112,9 +112,7 @@ def highest_order(domain: Domain, boxes: Sequence[Region]) -> tuple[int, str]:
     """That order for `boxes` in the frame's units, and why no higher one has a resonance there."""
     k, size = _grid(boxes), domain.frame.size
     # The Cartesian components of a vector field of order m have the orders m - 1 to m + 1.
-    bound = int(max(_leaking(k), *_guided(domain, k), *_on_walls(domain, k))) + (
-        domain.scene.equation == "maxwell"
-    )
+    bound = int(max(_leaking(k), *_guided(domain, k), *_on_walls(domain, k))) + (domain.scene.wave.vector)
     reason = "it turns faster than any wave of this region can travel around the axis, and so has no solution"
     for contact in domain.contacts:
         one, other = (_coefficients(domain.media[tag], k, size) for tag in (contact.first, contact.second))

@@ -43,7 +43,7 @@ class Plan(NamedTuple):
 
 
 def _own_places(scene: Scene, region: Region) -> Iterator[Place]:
-    if scene.equation == "maxwell":
+    if scene.wave.vector:
         radius = min(NEAR_STATIC * region.reach, STATIC_AT_MOST)
         yield Place(Region(0, 0, 0, 0).padded(radius), "k is zero, at which every static field is a solution")
     for tag, medium in scene.media.items():
@@ -134,7 +134,7 @@ def plan_for(domain: Domain, window: Window, box: Region, settings: Settings) ->
     if not accumulation.around(window.region, window.left_out):
         raise InputError(f"nothing of the region can be searched, as {notes[-1]}; choose a region beside it")
     boxes = [(piece, False) for piece in _boxes(box, places, scene)]
-    if scene.space != "plane" and window.region.re0 < -NOTCH < box.im1:
+    if not scene.kind.surroundings.branch_cut and window.region.re0 < -NOTCH < box.im1:
         # A contour leaves out the quadrant of the plane's branch cut, so its mirror image is searched.
         quadrant = box._replace(re1=min(box.re1, -NOTCH), im0=max(box.im0, -NOTCH))
         boxes += [
@@ -142,7 +142,7 @@ def plan_for(domain: Domain, window: Window, box: Region, settings: Settings) ->
             for p in accumulation.around(quadrant, (hole.around for hole in places))
         ]
     orders = settings.orders or [0]
-    if scene.space == "axisymmetric" and settings.orders is None:
+    if scene.space.revolved and settings.orders is None:
         highest, reason = highest_order(domain, [piece for piece, _ in boxes])
         orders = range(highest + 1)
         notes.append(

@@ -8,7 +8,7 @@ from typing import Any
 from scatres.errors import AccuracyWarning, InputError
 from scatres.operator.equations.assemble import Discretisation
 from scatres.problem.scene import scene_of
-from scatres.problem.settings import DEFAULT_TOL, SOLID_TOL, Settings
+from scatres.problem.settings import Settings
 from scatres.solvers.eigenpairs import Progress
 from scatres.studies.shared.job import Job
 
@@ -25,13 +25,13 @@ def job_for(
     for name in settings.keys() - SETTING_NAMES:
         raise InputError(f"{name!r} is no setting; choose from {', '.join(SETTING_NAMES)}")
     if settings.get("tol") is None:
-        settings = {**settings, "tol": SOLID_TOL if scene_of(problem).space == "3d" else DEFAULT_TOL}
+        settings = {**settings, "tol": scene_of(problem).space.tol}
     return Job.checked(problem, region, Settings(**settings), comm, progress)
 
 
 def only_order(job: Job, study: str) -> int:
     """The azimuthal order of a study that takes one at a time; 0 unless the space is axisymmetric."""
-    if job.scene.space == "axisymmetric" and len(job.settings.orders or ()) != 1:
+    if job.scene.space.revolved and len(job.settings.orders or ()) != 1:
         raise InputError(f"{study} takes one azimuthal order at a time; give it, such as orders=[0]")
     return (job.settings.orders or [0])[0]
 

@@ -44,7 +44,7 @@ def _parts(job: Job) -> list[_Part]:
     """In the frame's units. Obstacles that overlap count twice."""
     scene, geometry, frame = job.scene, job.scene.geometry, job.frame
     indices = [_index(job, scene.media.get(number)) for number in range(1, len(scene.parts) + 1)]
-    revolved = scene.space == "axisymmetric"
+    revolved = scene.space.revolved
     if not isinstance(geometry, Arrangement):
         share = USUAL_FILL * np.pi / max(len(indices), 1)
         return [_Part(share / (1 + revolved), share * 4 / 3, index) for index in indices]
@@ -70,9 +70,9 @@ def _weyl(job: Job, parts: list[_Part], dimension: int) -> float:
 def _resonances(job: Job, parts: list[_Part]) -> float:
     """The modes inside the obstacles, and one string of the waves that creep around them."""
     low, high = max(job.scaled.re0, 0.0), max(job.scaled.re1, 0.0)
-    if job.scene.space == "plane":
+    if job.scene.space.plane:
         return _weyl(job, parts, 2) + 2 * (high - low)
-    polarizations = 2 if job.scene.equation == "maxwell" else 1
+    polarizations = 2 if job.scene.wave.vector else 1
     if job.settings.orders:
         return (
             polarizations
@@ -85,19 +85,19 @@ def _resonances(job: Job, parts: list[_Part]) -> float:
 def _seconds(job: Job, parts: list[_Part]) -> float:
     space, region = job.scene.space, job.scaled
     radius, density = outer_radius(region, job.settings, job.frame), region.reach / PHASE_PER_CELL
-    area, volume = np.pi * radius**2 / (1 + (space == "axisymmetric")), 4 / 3 * np.pi * radius**3
+    area, volume = np.pi * radius**2 / (1 + space.revolved), 4 / 3 * np.pi * radius**3
     around = _Part(
         max(area - sum(p.area for p in parts), 0), max(volume - sum(p.volume for p in parts), 0), 1
     )
     meshed = [*parts, around]
-    if space == "3d":
+    if space.solid:
         unknowns = PER_CUBE * density**3 * sum(part.volume * part.index**3 for part in meshed)
         return SECONDS_PER_SOLID * (unknowns / 1e5) ** 2
     unknowns = PER_VERTEX * VERTEX_DENSITY * density**2 * sum(part.area * part.index**2 for part in meshed)
     slices = max(1, _weyl(job, meshed, 2) / MODES_PER_SLICE, region.width / WIDEST_SLICE)
-    if space == "axisymmetric":
+    if space.revolved:
         orders = len(job.settings.orders or ()) or 1 + region.reach * max(part.index for part in meshed)
-        slices *= orders * (3 if job.scene.equation == "maxwell" else 1)
+        slices *= orders * job.scene.wave.components
     return float(SECONDS_PER_UNKNOWN * unknowns * slices)
 
 

@@ -34,7 +34,7 @@ LOUDEST_ECHO = 30.0
 def _on_axis(outcome: Outcome, entry: Entry) -> bool:
     """Whether a value in space is within its error of the imaginary axis, on which real media put some."""
     return (
-        outcome.solution.discretisation.equation.dimension == 3
+        not outcome.solution.discretisation.kind.space.plane
         and abs(entry.k.real) <= entry.error * abs(entry.k) < abs(entry.k.imag) / 10
     )
 
@@ -61,7 +61,7 @@ def _resonances(job: Job, outcome: Outcome, site: Site) -> tuple[Resonance, ...]
             residual=float(pairs.residuals[entry.members].max()),
             on_edge=entry.on_edge,
             modes=Functions(site, tuple(fields)),
-            order=entry.order if discretisation.equation.revolved else None,
+            order=entry.order if discretisation.kind.space.revolved else None,
         )
         result[number] = in_units(resonance, job.scene.units)
     return tuple(result[number] for number in sorted(result))
@@ -69,7 +69,7 @@ def _resonances(job: Job, outcome: Outcome, site: Site) -> tuple[Resonance, ...]
 
 def _miscounts(solution: Solution) -> Iterator[str]:
     for search, (expected, found) in solution.counts.items():
-        at = f"at the order m = {search.order}, " if solution.discretisation.equation.revolved else ""
+        at = f"at the order m = {search.order}, " if solution.discretisation.kind.space.revolved else ""
         if expected is None:
             yield f"{at}the count is lost in rounding, so values may be missing; try a shallower region"
         elif expected != found:
@@ -145,7 +145,7 @@ def spectrum_of(job: Job, outcome: Outcome) -> Spectrum:
     }
     window = job.plan(discretisation.domain).window
     further = {"min_q": window.min_q, "band": job.settings.band and list(job.settings.band)}
-    if discretisation.equation.revolved:
+    if discretisation.kind.space.revolved:
         further["orders"] = sorted({search.order for search in outcome.solution.counts})
     holes = (overlap(hole, window.region) for hole in window.left_out)
     return Spectrum(

@@ -207,7 +207,7 @@ def track(
     way, columns = list[tuple[Match, Station]](), [0]
 
     def reached() -> Paths:
-        paths = _paths(name, chosen, start, way, job.scene.space == "axisymmetric")
+        paths = _paths(name, chosen, start, way, job.scene.space.revolved)
         band = None if asked else band_in_words(job.scene.units, chosen, settings["min_q"])
         return _at(replace(paths, band=band), columns)
 
