@@ -12,8 +12,8 @@ from scatres.operator.algebra.factors import Factor
 from scatres.operator.algebra.pencil import Term
 from scatres.problem.region import Region
 from scatres.problem.settings import Settings
+from scatres.solvers.default import count_eigenvalues
 from scatres.solvers.eigenpairs import Task
-from scatres.solvers.reduced.count import count_eigenvalues
 from scatres.solvers.reduced.solver import solve
 from scatres.studies.shared.job import Job
 

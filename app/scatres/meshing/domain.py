@@ -1,12 +1,18 @@
 """The computational domain of a problem, ready to be meshed at any level."""
 
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Self
 
+import numpy as np
 from mpi4py import MPI
 
 from scatres.meshing.cells.distribute import TaggedMesh
+from scatres.meshing.sizes import Sampled
+from scatres.meshing.surface import Surface
+from scatres.meshing.surface_waves import surface_wavenumbers
+from scatres.problem.geometry.chain import Real
 from scatres.problem.geometry.frame import Frame
+from scatres.problem.geometry.shapes import Points
 from scatres.problem.materials.physics import Medium, Wall
 from scatres.problem.region import Region
 from scatres.problem.scene import Scene
@@ -44,14 +50,15 @@ class Contact(NamedTuple):
 class Domain:
     """All of a `scene` that lies inside Γ_R, a circle or sphere of `radius` about the origin of its frame.
 
-    `index` is the most that any medium shortens the wave. `notes` are for the user. A domain holds arrays
-    alone, from which it makes the same mesh for a level each time.
+    `sampled` tells of each medium that is present, and a wave in the bulk turns by at most `phase` radians
+    across a coarse cell. `notes` are for the user. A domain makes the same mesh for a level each time.
     """
 
     comm: MPI.Comm
     scene: Scene
     radius: float
-    index: float
+    sampled: dict[int, Sampled]
+    phase: float
     notes: tuple[str, ...] = ()
     # Whether the cells may be the user's, in which case `remarks` tells what they resolve.
     has_own_cells: ClassVar[bool] = False
@@ -59,6 +66,11 @@ class Domain:
     @property
     def frame(self) -> Frame:
         return self.scene.frame
+
+    @property
+    def index(self) -> float:
+        """The most that any medium shortens the wave."""
+        return max(each.index for each in self.sampled.values())
 
     @property
     def walls(self) -> dict[int, Wall]:
@@ -79,6 +91,30 @@ class Domain:
     def contacts(self) -> tuple[Contact, ...]:
         """For each pair of media that touch, in either order, the sharpest corner between them."""
         return ()
+
+    @property
+    def surface(self) -> Surface:
+        raise NotImplementedError
+
+    @property
+    def unbounded(self) -> list[int]:
+        """The media that may hold waves of any shortness: those whose a changes its sign."""
+        return [material for material, each in self.sampled.items() if len(each.signs) > 1]
+
+    def surface_wavenumbers(self, k: Points, along_rims: bool | None = None, safety: float = 1) -> Real:
+        """Those of the `surface`'s facets; by default of the waves that the cells must resolve.
+
+        There are none at all without an admittance or a metal.
+        """
+        metals = any(-1 in each.signs for each in self.sampled.values())
+        if not metals and not any(wall.admittance for wall in self.walls.values()):
+            return np.zeros(0)
+        along_rims = self.scene.space.solid if along_rims is None else along_rims
+        return surface_wavenumbers(self.scene, self.surface, k, along_rims, safety)
+
+    def divided(self, lengths: Real, settings: Settings) -> Self:
+        """The domain with at most these `lengths` of its surface's facets, if it made its cells."""
+        raise NotImplementedError
 
     def unknowns(self, level: Level) -> int:
         """The nodes of the level's mesh."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import shapely
@@ -10,23 +11,25 @@ from mpi4py import MPI
 
 from scatres.errors import InputError
 from scatres.meshing import sizes
-from scatres.meshing.cells.contacts import check_cusps, contacts_of, out_of_reach
+from scatres.meshing.cells.contacts import check_cusps, contacts_of, out_of_reach, wedges_at
 from scatres.meshing.cells.corners import Corner, find_corners
 from scatres.meshing.cells.distribute import TaggedMesh, build_mesh, count_nodes
 from scatres.meshing.cells.fans import Fan, fans_of
 from scatres.meshing.cells.fill import triangulate
 from scatres.meshing.cells.grading import Subdivision, graded
-from scatres.meshing.cells.triangulation import Triangulation
+from scatres.meshing.cells.triangulation import INTERFACE, Indices, Triangulation
 from scatres.meshing.domain import Contact, Domain, Level
 from scatres.meshing.outlines.boundary import Boundary
-from scatres.meshing.outlines.divide import divide
+from scatres.meshing.outlines.divide import divide, refined
 from scatres.meshing.outlines.links import Outlines
-from scatres.meshing.outlines.prepare import outlines_for
+from scatres.meshing.outlines.prepare import VERTICES_PER_EDGE, outlines_for
+from scatres.meshing.sizes import Sampled
+from scatres.meshing.surface import Surface, along_edges
 from scatres.problem.geometry.arrangement import Arrangement
+from scatres.problem.geometry.chain import Real
 from scatres.problem.geometry.frame import Frame
-from scatres.problem.geometry.network import Network
+from scatres.problem.geometry.network import VOID, Network
 from scatres.problem.geometry.shapes import Points, as_xy
-from scatres.problem.materials.physics import Medium
 from scatres.problem.region import Region
 from scatres.problem.scene import Scene
 from scatres.problem.settings import Settings
@@ -40,6 +43,8 @@ CORNER_MISFIT = 0.1
 HOPELESS = 1e-4
 # and one that takes this share of the tolerance gets a note.
 NOTED_SHARE = 0.1
+# The least degree on which a refinement ends.
+SURFACE_DEGREE = 4
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -62,7 +67,47 @@ class PlaneDomain(Domain):
 
     @cached_property
     def fans(self) -> list[Fan]:
-        return fans_of(self.coarse) if len(self.coarse.cells) else []
+        if not len(self.coarse.cells):
+            return []
+        return fans_of(replace(self.coarse, materials=self.bodies_of(self.coarse.materials)))
+
+    def bodies_of(self, materials: Indices) -> Indices:
+        """With one number for equal media."""
+        bodies = self.scene.bodies
+        return np.array([*(bodies.get(n, n) for n in range(max(bodies) + 1)), VOID])[materials]
+
+    @cached_property
+    def _surface_edges(self) -> Indices:
+        tags, (left, right) = self.coarse.tags, self.bodies_of(self.coarse.sides).T
+        return np.flatnonzero((tags > 0) | ((tags == INTERFACE) & (left != right)))
+
+    @cached_property
+    def surface(self) -> Surface:
+        mesh, edges = self.coarse, self._surface_edges
+        ends, bulges, sides = mesh.edges[edges], mesh.bulges[edges], self.bodies_of(mesh.sides[edges])
+        back = sides[:, 0] == VOID
+        ends[back], sides[back] = ends[back, ::-1], sides[back, ::-1]
+        bulges[back] *= (-1) ** np.arange(bulges.shape[1])
+        wedge = wedges_at(self.fans, ends, mesh.tags[edges] > 0, sides[:, 0])
+        return along_edges(
+            mesh.points[ends], bulges, mesh.tags[edges], sides, wedge, self.scene.space.revolved
+        )
+
+    def remeshed(self, boundary: Boundary, most_edges: int) -> Self:
+        """The domain on a finer division of its outlines."""
+        assert self.outlines is not None
+        finer, coarse = meshed(self.comm, self.outlines, lambda: refined(boundary, most_edges), most_edges)
+        return replace(self, coarse=coarse, boundary=finer)
+
+    def divided(self, lengths: Real, settings: Settings) -> Self:
+        if (boundary := self.boundary) is None:
+            return self
+        allowed = np.full(len(boundary), np.inf)
+        np.minimum.at(allowed, np.asarray(self.coarse.origins)[self._surface_edges], lengths)
+        counts = np.maximum(1, np.ceil(np.abs(boundary.chords) / (allowed + 1e-300)))
+        per_vertex = ((settings.degree or SURFACE_DEGREE) * 2**settings.refine) ** 2
+        sizes.check_size(per_vertex * VERTICES_PER_EDGE * counts.sum(), settings)
+        return self.remeshed(boundary.parted(counts.astype(int)), settings.max_dofs // per_vertex)
 
     @cached_property
     def contacts(self) -> tuple[Contact, ...]:
@@ -110,15 +155,25 @@ def _rightmost(area: shapely.Geometry) -> complex:
     return complex(*xy[xy[:, 0].argmax()])
 
 
-def index_in(medium: Medium, area: shapely.Geometry, frame: Frame = USERS, halved: bool = False) -> float:
-    """The most that a medium shortens the wave in an area, which is measured in `frame`.
-
-    If it is `halved`, only its part at x ≥ 0 counts.
-    """
+def points_in(area: shapely.Geometry, frame: Frame = USERS, halved: bool = False) -> Points:
+    """The same in the user's coordinates, of an area in the `frame`. If `halved`, only x ≥ 0 counts."""
     points = frame.center + frame.size * _spread(area)
     if halved:
         points = np.append(points[points.real >= 0], frame.center + frame.size * _rightmost(area))
-    return sizes.largest_index(medium, points)
+    return points
+
+
+def bulk_phase(
+    cells: dict[int, float], sampled: dict[int, Sampled], region: Region, settings: Settings, frame: Frame
+) -> float:
+    """The most radians of a wave across `cells` of these sizes, by material."""
+    return max(
+        size * sizes.wavenumber_in(region, sampled[n].index, settings, frame) for n, size in cells.items()
+    )
+
+
+def largest_cells(mesh: Triangulation) -> dict[int, float]:
+    return {n: float(mesh.sizes[mesh.materials == n].max()) for n in np.unique(mesh.materials).tolist()}
 
 
 def meshed(
@@ -136,14 +191,14 @@ def meshed(
 
 def around_network(
     network: Network,
-    indices: dict[int, float],
+    sampled: dict[int, Sampled],
     comm: MPI.Comm,
     scene: Scene,
     region: Region,
     settings: Settings,
     degree: int,
 ) -> PlaneDomain:
-    outlines = outlines_for(network, scene, region, settings, degree, indices)
+    outlines = outlines_for(network, scene, region, settings, degree, sampled)
     per_vertex = (degree * 2**settings.refine) ** 2
     most_edges = settings.max_dofs // per_vertex
 
@@ -153,11 +208,13 @@ def around_network(
         return boundary
 
     boundary, coarse = meshed(comm, outlines, divided, most_edges)
+    cells = {n: min(size, outlines.cell_sizes[n]) for n, size in largest_cells(coarse).items()}
     domain = PlaneDomain(
         comm=comm,
         scene=scene,
         radius=outlines.radius,
-        index=max(indices.values()),
+        sampled=sampled,
+        phase=bulk_phase(cells, sampled, region, settings, scene.frame),
         notes=outlines.network.notes,
         coarse=coarse,
         outlines=outlines,
@@ -173,10 +230,9 @@ def around_network(
 def around_shapes(
     shapes: Arrangement, comm: MPI.Comm, scene: Scene, region: Region, settings: Settings, degree: int
 ) -> PlaneDomain:
-    frame, indices = scene.frame, {0: 1.0}
+    frame, sampled = scene.frame, {0: Sampled()}
     for number in {side for each in shapes.network.stretches for side in each.kind[:2] if side > 0}:
         points = shapes.shapes[number - 1].placed_points(frame.center, frame.size)
-        indices[number] = index_in(
-            scene.media[number], shapely.Polygon(as_xy(points)), frame, shapes.meridian
-        )
-    return around_network(shapes.network, indices, comm, scene, region, settings, degree)
+        area = shapely.Polygon(as_xy(points))
+        sampled[number] = Sampled.of(scene.media[number], points_in(area, frame, shapes.meridian))
+    return around_network(shapes.network, sampled, comm, scene, region, settings, degree)

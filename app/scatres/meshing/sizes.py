@@ -1,5 +1,7 @@
 """How large the circle Γ_R and the cells are, for a region of wavenumbers."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import ufl
 
@@ -56,12 +58,21 @@ def values_at(coefficient: Coefficient, points: np.ndarray) -> Points:
         ) from error
 
 
-def largest_index(medium: Medium, points: Points) -> float:
-    """The most that a medium shortens the wave, at `points` in the user's coordinates."""
-    return float(np.sqrt(np.abs(values_at(medium.b, points) / values_at(medium.a, points)).max()))
+@dataclass(frozen=True)
+class Sampled:
+    """The most that a medium shortens the wave, and the `signs` that Re a has: a metal's is negative."""
+
+    index: float = 1.0
+    signs: frozenset[int] = frozenset({1})
+
+    @staticmethod
+    def of(medium: Medium, points: np.ndarray) -> "Sampled":
+        """At `points` in the user's coordinates."""
+        a, b = values_at(medium.a, points), values_at(medium.b, points)
+        return Sampled(float(np.sqrt(np.abs(b / a).max())), frozenset(np.where(a.real < 0, -1, 1).tolist()))
 
 
-def _wavenumber(region: Region, index: float, settings: Settings, frame: Frame) -> float:
+def wavenumber_in(region: Region, index: float, settings: Settings, frame: Frame) -> float:
     """The most that the mesh must follow in a medium of `index`."""
     wavenumber = region.reach * index
     if not settings.orders:
@@ -74,14 +85,14 @@ def _wavenumber(region: Region, index: float, settings: Settings, frame: Frame) 
 def has_large_cells(region: Region, index: float, settings: Settings, frame: Frame) -> bool:
     """Whether `cell_size` counts on a higher degree. It does not where the user has chosen either."""
     free = settings.degree is None and settings.mesh_size is None
-    return free and _wavenumber(region, index, settings, frame) >= HIGH_WAVENUMBER
+    return free and wavenumber_in(region, index, settings, frame) >= HIGH_WAVENUMBER
 
 
 def cell_size(region: Region, index: float, settings: Settings, frame: Frame) -> float:
     if settings.mesh_size is not None:
         return settings.mesh_size / frame.size
     phase = LARGE_PHASE if has_large_cells(region, index, settings, frame) else PHASE_PER_CELL
-    return min(LARGEST_CELL, phase / _wavenumber(region, index, settings, frame))
+    return min(LARGEST_CELL, phase / wavenumber_in(region, index, settings, frame))
 
 
 def check_size(unknowns: float, settings: Settings) -> None:

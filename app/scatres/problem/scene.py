@@ -1,7 +1,7 @@
 """The scene: the one form in which the later layers see a problem, however the user stated it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from scatres.errors import InputError
@@ -56,8 +56,18 @@ class Scene:
     @property
     def may_amplify(self) -> bool:
         """Whether a wall or a medium may have gain, which can lift a resonance above the real axis."""
-        varying = any(callable(m.a) or callable(m.b) for m in self.media.values())
-        return varying or any(map(gain_in, self.parts))
+        return any(medium.varies for medium in self.media.values()) or any(map(gain_in, self.parts))
+
+    @property
+    def bodies(self) -> dict[int, int]:
+        """For each material, the first with the same medium. Where they touch, the two are one body."""
+        names = [key.name for key in fields(Physics)]
+        # Equal functions give media that differ, so what the user gave for those is compared.
+        same = {
+            n: [getattr(self.parts[n - 1], name) for name in names] if medium.varies else medium
+            for n, medium in self.media.items()
+        }
+        return {n: next(first for first in same if same[first] == same[n]) for n in same}
 
     def name_of(self, number: int) -> str:
         """What the user calls a medium or a wall."""

@@ -13,7 +13,6 @@ from scatres.operator.algebra.pencil import real_product
 from scatres.operator.exterior.hankel import Complex
 from scatres.problem.region import Region
 from scatres.solvers.eigenpairs import Count, Eigenpairs, Task
-from scatres.solvers.reduced import count as reduced_count
 from scatres.solvers.reduced import solver as reduced
 from scatres.solvers.slices import Slice, slices_of
 from scatres.solvers.window.series import shift_in
@@ -138,7 +137,4 @@ def solve(operator: Operator, task: Task) -> Eigenpairs:
 
 def count_eigenvalues(operator: Operator, box: Region) -> Count:
     """The count alone, for solvers with a search of their own."""
-    task = Task(box, ROUGH)
-    if _slices(operator, task)[-1].series is None:
-        return reduced_count.count_eigenvalues(operator, box)
-    return solve(operator, task).count
+    return solve(operator, Task(box, ROUGH)).count

@@ -8,6 +8,7 @@ from scatres.errors import InputError
 from scatres.meshing.cells.corners import ROUNDING, Corner, is_metal
 from scatres.meshing.cells.fans import Fan
 from scatres.meshing.domain import Contact
+from scatres.problem.geometry.chain import Indices, Mask, Real
 from scatres.problem.geometry.shapes import Points
 from scatres.problem.scene import Scene
 
@@ -32,6 +33,23 @@ def contacts_of(fans: Sequence[Fan], points: Points, scene: Scene) -> tuple[Cont
                 if pair not in found or abs(angle - np.pi) > abs(found[pair].angle - np.pi):
                     found[pair] = Contact(*pair, angle, place, fan.on_axis)
     return tuple(found[pair] for pair in sorted(found))
+
+
+def wedges_at(fans: Sequence[Fan], ends: Indices, on_wall: Mask, materials: Indices) -> Real:
+    """For edges between `ends`, the sharper of the corners at those two vertices, off the axis.
+
+    On a wall that is the narrowest opening. Else it is the share of a turn that `materials` fill.
+    """
+    by_vertex, wedges = {fan.vertex: fan for fan in fans if not fan.on_axis}, np.full(len(ends), np.pi)
+    for i, pair in enumerate(ends.tolist()):
+        for fan in filter(None, map(by_vertex.get, pair)):
+            own = [angle for angle, n in zip(fan.angles, fan.materials, strict=True) if n == materials[i]]
+            if on_wall[i]:
+                wedges[i] = min(wedges[i], sum(fan.angles))
+            else:
+                angles = [wedges[i], *(2 * np.pi * angle / sum(fan.angles) for angle in own)]
+                wedges[i] = max(angles, key=lambda angle: abs(angle - np.pi))
+    return wedges
 
 
 def check_cusps(fans: Sequence[Fan], points: Points, scene: Scene) -> None:

@@ -17,7 +17,7 @@ from scatres.meshing.outlines.divide import FIT, FIT_OVER_ROUNDING
 from scatres.meshing.outlines.follow_data import resolving
 from scatres.meshing.plane import PlaneDomain
 from scatres.problem.geometry.arrangement import Arrangement
-from scatres.problem.geometry.network import Network
+from scatres.problem.geometry.network import Network, welded
 from scatres.problem.geometry.overlay import overlay
 from scatres.problem.geometry.shapes import Points
 from scatres.problem.settings import MAX_DOFS
@@ -58,6 +58,7 @@ def moved(domain: PlaneDomain, boundary: Boundary, shapes: Arrangement) -> Bound
     """The same edges, on the outlines of slightly different shapes."""
     assert domain.outlines is not None
     network = overlay(shapes.shapes, shapes.penetrable, domain.frame, shapes.meridian)
+    network = welded(network, domain.outlines.bodies)
     outlines = replace(domain.outlines, network=_matched(network, domain.outlines.network))
     result = Boundary.along(outlines.links, boundary.owners, boundary.spans)
     opening = max(OPENING * np.abs(result.samples - boundary.samples).max(), ROUNDING)

@@ -62,6 +62,23 @@ class Triangulation:
         found = order[np.searchsorted(keys, sides, sorter=order) % len(keys)]
         return np.where(keys[found] == sides, found, -1)
 
+    @cached_property
+    def sides(self) -> Indices:
+        """The materials on the left and on the right of each edge."""
+        sides = np.full((len(self.edges), 2), network.VOID)
+        cells, at = np.nonzero(self.side_edges >= 0)
+        edges = self.side_edges[cells, at]
+        # Sides 0 and 2 of a cell run counterclockwise, and side 1 clockwise.
+        right = (self.cells[cells, SIDES[at, 0]] == self.edges[edges, 0]) == (at == 1)
+        sides[edges, right.astype(int)] = self.materials[cells]
+        return sides
+
+    @cached_property
+    def sizes(self) -> NDArray[np.float64]:
+        """The mean length of each cell's sides."""
+        corners = self.points[self.cells]
+        return np.abs(corners - np.roll(corners, 1, axis=1)).mean(axis=1)
+
     def map(self, cells: Indices, barycentric: NDArray[np.float64]) -> Points:
         """The point with the given barycentric coordinates in each of `cells`.
 

@@ -4,22 +4,28 @@ Its curves are the geometry. To reach a tolerance they are meshed anew inside a 
 neither the number and quality of the given cells nor a wide outer boundary costs time or digits.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 from mpi4py import MPI
 
 from scatres.errors import InputError
 from scatres.meshing.cells.distribute import TaggedMesh
-from scatres.meshing.cells.triangulation import Triangulation
+from scatres.meshing.cells.triangulation import INTERFACE, Triangulation
 from scatres.meshing.domain import Level
 from scatres.meshing.imported.dolfinx_cells import borrowed_cells
-from scatres.meshing.imported.file_cells import given_cells
+from scatres.meshing.imported.file_cells import curve_tags, given_cells
 from scatres.meshing.imported.network import network_of
 from scatres.meshing.imported.remarks import remarks
-from scatres.meshing.plane import PlaneDomain, around_network, index_in
+from scatres.meshing.outlines import bulge
+from scatres.meshing.plane import PlaneDomain, around_network, bulk_phase, largest_cells, points_in
+from scatres.meshing.sizes import Sampled
+from scatres.meshing.surface import Surface, along_edges
 from scatres.problem.drawings.drawing import VOID, place
 from scatres.problem.drawings.drawn import Drawn
+from scatres.problem.geometry.shapes import Points
 from scatres.problem.region import Region
 from scatres.problem.scene import Scene
 from scatres.problem.settings import Settings
@@ -38,6 +44,17 @@ class DrawnDomain(PlaneDomain):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BorrowedDomain(DrawnDomain):
     """A domain on the cells of a user's DOLFINx mesh. No rank has them all, so `coarse` is empty."""
+
+    @cached_property
+    def surface(self) -> Surface:
+        """Of the drawing's chords."""
+        drawing, layout = self.drawn.drawing, self.drawn.layout
+        tags, sides = curve_tags(layout), self.bodies_of(np.append(layout.materials, VOID)[drawing.sides])
+        at = np.flatnonzero((tags > 0) | ((tags == INTERFACE) & (sides[:, 0] != sides[:, 1])))
+        order = (sides[at, :1] == VOID) ^ np.arange(2)
+        ends = (drawing.points[drawing.ends[at[:, None], order]] - self.frame.center) / self.frame.size
+        bulges, wedge = np.zeros((len(at), bulge.TERMS), complex), np.full(len(at), np.pi)
+        return along_edges(ends, bulges, tags[at], sides[at[:, None], order], wedge, layout.meridian)
 
     def unknowns(self, level: Level) -> int:
         topology, order = self.drawn.mesh.topology, level.degree * 2**level.refine
@@ -79,15 +96,14 @@ def around_drawing(
     drawn: Drawn, comm: MPI.Comm, scene: Scene, region: Region, settings: Settings, degree: int
 ) -> DrawnDomain:
     frame, drawing, layout, media = drawn.frame, drawn.drawing, drawn.layout, scene.media
-    indices = {0: 1.0}
+    points: dict[int, list[Points]] = defaultdict(list)
     for face in layout.faces:
         if not layout.meridian or face.polygon.bounds[2] > 0:
-            index = index_in(media[face.material], face.polygon, halved=layout.meridian)
-            indices[face.material] = max(indices.get(face.material, 0), index)
-
+            points[face.material].append(points_in(face.polygon, halved=layout.meridian))
+    sampled = {n: Sampled.of(media[n], np.concatenate(own)) for n, own in points.items()}
     if not drawn.keeps_cells(settings):
         made = around_network(
-            network_of(drawing, layout, frame), indices, comm, scene, region, settings, degree
+            network_of(drawing, layout, frame), sampled, comm, scene, region, settings, degree
         )
         return DrawnDomain(drawn=drawn, **{field.name: getattr(made, field.name) for field in fields(made)})
     kind, radius = DrawnDomain, (drawn.own_radius(settings) or 0) / frame.size
@@ -98,6 +114,8 @@ def around_drawing(
         kind, coarse = BorrowedDomain, _empty()
     else:
         raise InputError("the mesh lives on other ranks than comm; leave comm out, or pass mesh.comm")
+    cells = largest_cells(coarse) or dict.fromkeys(sampled, drawing.longest_side / frame.size)
+    phase = bulk_phase(cells, sampled, region, settings, frame)
     return kind(
-        comm=comm, scene=scene, radius=radius, index=max(indices.values()), coarse=coarse, drawn=drawn
+        comm=comm, scene=scene, radius=radius, sampled=sampled, phase=phase, coarse=coarse, drawn=drawn
     )

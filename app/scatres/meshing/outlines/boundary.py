@@ -124,6 +124,13 @@ class Boundary:
         """The points at a row of `s` for each of `edges`, if these lay on other `links`."""
         return _sampled(links, self.owners[edges], self.spans[edges], s)
 
+    def parted(self, counts: Indices) -> "Boundary":
+        """Cut each edge into so many equal parts of its span."""
+        source = np.repeat(np.arange(len(self)), counts)
+        steps = (np.arange(len(source)) - np.searchsorted(source, source))[:, None] + np.arange(2)
+        shares, (start, end) = steps / counts[source, None], self.spans[source].T[:, :, None]
+        return Boundary.along(self.links, self.owners[source], start * (1 - shares) + end * shares)
+
     def split(self, marked: Mask, share: float | Real = 0.5) -> "Boundary":
         """Cut each marked edge in two, at `share` of its span."""
         source = np.repeat(np.arange(len(marked)), 1 + marked)

@@ -1,14 +1,10 @@
 """Shorter edges near a point at which the field is singular."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from scatres.errors import InputError
 from scatres.meshing.cells.triangulation import AXIS, OUTER
-from scatres.meshing.outlines.boundary import Boundary
-from scatres.meshing.outlines.divide import refined
-from scatres.meshing.plane import PlaneDomain, meshed
+from scatres.meshing.plane import PlaneDomain
 
 # No edge is longer than this times its distance to the point: each degree then gains a factor of 10 or so.
 ASPECT = 1.2
@@ -29,11 +25,4 @@ def focused(domain: PlaneDomain, point: complex, most_edges: int) -> PlaneDomain
         if distances[marked].min() < NEAREST:
             raise InputError("the point source lies on an outline; move it to one side")
         boundary = boundary.split(marked)
-    return domain if boundary is domain.boundary else remeshed(domain, boundary, most_edges)
-
-
-def remeshed(domain: PlaneDomain, boundary: Boundary, most_edges: int) -> PlaneDomain:
-    """The domain on a finer division of its outlines."""
-    assert domain.outlines is not None
-    finer, coarse = meshed(domain.comm, domain.outlines, lambda: refined(boundary, most_edges), most_edges)
-    return replace(domain, coarse=coarse, boundary=finer)
+    return domain if boundary is domain.boundary else domain.remeshed(boundary, most_edges)

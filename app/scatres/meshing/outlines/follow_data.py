@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from scipy.fft import dct
 
 from scatres.meshing.cells.corners import FAINT, Corner
-from scatres.meshing.cells.triangulation import SIDES, Indices, Triangulation
+from scatres.meshing.cells.triangulation import Indices, Triangulation
 from scatres.meshing.outlines.divide import SHORTEST
-from scatres.meshing.outlines.focus import remeshed
 from scatres.meshing.outlines.simplify import ALLOWANCE
 from scatres.meshing.plane import PlaneDomain
 from scatres.problem.geometry.chain import Mask
+from scatres.problem.geometry.network import VOID
 from scatres.problem.geometry.shapes import Points
 from scatres.runtime.parallel import on_root
 
@@ -54,10 +54,7 @@ def _frames(mesh: Triangulation, edges: Indices, s: Real) -> tuple[Points, Point
     start, end = mesh.points[mesh.edges[edges]].T[:, :, None]
     series = mesh.bulges[edges].T[:, :, None]
     value, slope = (chebyshev.chebval(2 * s - 1, chebyshev.chebder(series, n, scl=2), False) for n in (0, 1))
-    # Sides 0 and 2 of a cell run counterclockwise, and side 1 clockwise.
-    cells, sides = np.nonzero(mesh.side_edges >= 0)
-    own, turn = mesh.side_edges[cells, sides], np.zeros(len(mesh.edges))
-    turn[own] = np.where((mesh.cells[cells, SIDES[sides, 0]] == mesh.edges[own, 0]) == (sides != 1), 1, -1)
+    turn = np.where(mesh.sides[:, 0] == VOID, -1, 1)
     tangents = end - start + (1 - 2 * s) * value + s * (1 - s) * slope
     return start + s * (end - start) + s * (1 - s) * value, -1j * np.sign(tangents) * turn[edges, None]
 
@@ -110,7 +107,7 @@ def resolving(
         cuts[origins[marked & (origins >= 0)]] = shares[marked & (origins >= 0)]
         if not cuts.any():
             break
-        domain = remeshed(domain, domain.boundary.split(cuts > 0, cuts), most_edges)
+        domain = domain.remeshed(domain.boundary.split(cuts > 0, cuts), most_edges)
     return domain
 
 

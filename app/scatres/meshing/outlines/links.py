@@ -1,7 +1,7 @@
 """The smooth arcs that are to be meshed: those of a network of outlines, and Γ_R around them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -42,7 +42,7 @@ class Outlines:
 
     Of the breaks of stretch i, those in `kept[i]` become vertices; between them, one arc stands for all the
     pieces, and is shorter than they by the share `shortening` at most. `metals` are the materials in which
-    the coefficient a is negative.
+    the coefficient a is negative; those that touch their equals were welded into `bodies`.
     """
 
     network: Network
@@ -52,6 +52,7 @@ class Outlines:
     metals: frozenset[int] = frozenset()
     shortening: float = 0.0
     widening: Widening | None = None
+    bodies: Mapping[int, int] = field(default_factory=dict)
 
     def _rim(self, points: np.ndarray) -> Link:
         """Γ_R: a circle, or the half of it between the ends of the axis, which are put on it."""

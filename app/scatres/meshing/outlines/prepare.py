@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from scatres.errors import InputError
 from scatres.meshing import sizes
-from scatres.meshing.cells.corners import is_metal
 from scatres.meshing.outlines.links import Outlines
 from scatres.meshing.outlines.simplify import ALLOWANCE, simplified
+from scatres.meshing.sizes import Sampled
 from scatres.meshing.widening import LOWEST_ORDER, Widening
-from scatres.problem.geometry.network import Network
+from scatres.problem.geometry.network import Network, welded
 from scatres.problem.region import Region
 from scatres.problem.scene import Scene
 from scatres.problem.settings import Settings
@@ -33,10 +33,20 @@ def _too_many(edges: int, settings: Settings) -> InputError:
 
 
 def outlines_for(
-    network: Network, scene: Scene, region: Region, settings: Settings, degree: int, indices: dict[int, float]
+    network: Network,
+    scene: Scene,
+    region: Region,
+    settings: Settings,
+    degree: int,
+    sampled: dict[int, Sampled],
 ) -> Outlines:
-    """What is to be meshed for a region, in media that shorten the wave by `indices`, unless too large."""
-    frame = scene.frame
+    """What is to be meshed for a region, in the `sampled` media, unless too large."""
+    frame, indices = scene.frame, {material: each.index for material, each in sampled.items()}
+    metals = frozenset(material for material, each in sampled.items() if each.signs == {-1})
+    # A seam would end the layer of mirrored cells. Other media keep theirs, and so their own derivatives.
+    first: dict[int, int] = {}
+    bodies = {material: first.setdefault(scene.bodies[material], material) for material in sorted(metals)}
+    network = welded(network, bodies)
     own = scene.geometry.own_radius(settings)
     radius = own / frame.size if own else sizes.outer_radius(region, settings, frame)
     cell_sizes = {tag: sizes.cell_size(region, index, settings, frame) for tag, index in indices.items()}
@@ -51,7 +61,6 @@ def outlines_for(
     )
     if (edges := sum(map(len, kept))) > max(MANY_EDGES, settings.max_dofs / (per_vertex * VERTICES_PER_EDGE)):
         raise _too_many(edges, settings)
-    metals = frozenset(material for material, medium in scene.media.items() if is_metal(medium))
     # Surface waves may be shorter than any in the media.
     order, widening = min(settings.orders or [0]), None
     if order >= LOWEST_ORDER and settings.mesh_size is None and not metals and not lossy:
@@ -64,4 +73,5 @@ def outlines_for(
         metals,
         shortening,
         widening,
+        bodies,
     )

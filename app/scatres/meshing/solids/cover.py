@@ -67,10 +67,10 @@ def _generate(gmsh: Any, faces: Mapping[int, Face], spacing: Spacing, frame: Fra
     largest: dict[tuple[int, int], float] = defaultdict(lambda: spacing.sizes[0] * unit)
     curved = set()
     for tag, face in faces.items():
-        own = _fillet_size(model, tag)
+        own, on_wall = _fillet_size(model, tag), spacing.on_walls.get(face.tag, np.inf) * unit
         for entity in [(2, tag), *((1, curve) for curve in model.getAdjacencies(2, tag)[1].tolist())]:
             by_waves = (spacing.sizes.get(side, np.inf) * unit for side in face.sides)
-            largest[entity] = min(largest[entity], own or np.inf, *by_waves)
+            largest[entity] = min(largest[entity], own or np.inf, on_wall, *by_waves)
             if own is None or (
                 entity[0] == 1 and model.getType(*entity) not in ("Line", "Circle", "Unknown")
             ):

@@ -4,16 +4,18 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Self
 
 import numpy as np
 from mpi4py import MPI
 
 from scatres.meshing.cells.distribute import TaggedMesh
 from scatres.meshing.domain import Domain, Level
+from scatres.meshing.sizes import Sampled
 from scatres.meshing.solids import coverings
 from scatres.meshing.solids.bulges import Real
-from scatres.meshing.solids.coarse import Coarse, coarse_mesh
+from scatres.meshing.solids.coarse import SHRINK, Coarse, coarse_mesh
 from scatres.meshing.solids.coverings import Unmeshable
 from scatres.meshing.solids.distribute import build_mesh, count_entities, count_nodes
 from scatres.meshing.solids.graded import Graded
@@ -21,8 +23,10 @@ from scatres.meshing.solids.grading import graded
 from scatres.meshing.solids.memory import peak_bytes
 from scatres.meshing.solids.schedule import Schedule
 from scatres.meshing.solids.singular import Singularities, find_singularities
-from scatres.meshing.solids.spacing import Spacing, largest_index, outer_radius
+from scatres.meshing.solids.spacing import CELL_DENSITY, Spacing, outer_radius, sampled_in
+from scatres.meshing.solids.surface import walls_of
 from scatres.meshing.solids.tetrahedra import Tetrahedra
+from scatres.meshing.surface import Surface
 from scatres.problem.materials.physics import Medium
 from scatres.problem.region import Region
 from scatres.problem.scene import Scene
@@ -42,14 +46,38 @@ FILLED = 0.1
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SolidDomain(Domain):
-    """A domain with one `coarse` mesh of curved tetrahedra, and the `plan` of its levels."""
+    """A domain with one `coarse` mesh of curved tetrahedra, and the `plan` of its levels.
+
+    `remesh` made that mesh for the `spacing`.
+    """
 
     coarse: Tetrahedra
     plan: Schedule
+    spacing: Spacing
+    remesh: Callable[[Spacing], Coarse]
 
     @property
     def misfit(self) -> float:
         return self.coarse.skin.misfit
+
+    @cached_property
+    def surface(self) -> Surface:
+        return walls_of(self.coarse)
+
+    @property
+    def unbounded(self) -> list[int]:
+        """A negative density has surface waves of any shortness here, for want of mirrored cells."""
+        return [material for material, each in self.sampled.items() if -1 in each.signs]
+
+    def divided(self, lengths: Real, settings: Settings) -> Self:
+        surface, sizes = self.surface, dict(self.spacing.on_walls)
+        for tag in np.unique(surface.tags[surface.lengths > lengths]).tolist():
+            sizes[tag] = min(float(lengths[surface.tags == tag].min()), SHRINK * sizes.get(tag, np.inf))
+            self.spacing.check_cells(
+                CELL_DENSITY * (surface.lengths[surface.tags == tag] ** 2).sum() / sizes[tag] ** 2
+            )
+        spacing = replace(self.spacing, on_walls=sizes)
+        return replace(self, spacing=spacing, coarse=on_root(self.comm, partial(self.remesh, spacing)).mesh)
 
     @cached_property
     def singularities(self) -> Singularities:
@@ -102,33 +130,37 @@ def _domain(
     """`samples` has points of each medium, in the user's coordinates."""
     frame = scene.frame
     radius = outer_radius(region, settings, frame)
-    indices = {0: 1.0} | {n: largest_index(scene.media[n], points) for n, points in samples.items()}
+    sampled = {0: Sampled()} | {n: sampled_in(scene.media[n], points) for n, points in samples.items()}
+    indices = {n: each.index for n, each in sampled.items()}
     spacing = Spacing.of(region, indices, settings, frame, memory_of(comm))
     spacing.check_volume(4 * np.pi / 3 * (radius**3 - 1), 0)
     for material, points in samples.items():
         spacing.check_volume(FILLED * np.ptp(points / frame.size, axis=0).prod(), material)
 
-    def first_that_works() -> Coarse:
+    def first_that_works(spacing: Spacing) -> Coarse:
         for covering in alternatives[:-1]:
             with suppress(Unmeshable):
                 return coarse_mesh(covering, spacing, radius, frame)
         return coarse_mesh(alternatives[-1], spacing, radius, frame)
 
-    coarse = on_root(comm, first_that_works)
+    coarse = on_root(comm, partial(first_that_works, spacing))
     notes = [
         f"the sealed cavity {near(frame.origin + frame.size * place)} is left out: no wave reaches it"
         for place in coarse.cavities
     ]
-    index = max(indices.values())
+    index, longest = max(indices.values()), float(coarse.mesh.skin.longest.max())
     least = math.ceil(max(ORDERS_PER_WAVENUMBER, index) * region.reach) if settings.modes is None else None
     return SolidDomain(
         comm=comm,
         scene=scene,
         radius=radius,
-        index=index,
+        sampled=sampled,
+        phase=region.reach * max(indices[n] * min(size, longest) for n, size in spacing.sizes.items()),
         notes=tuple(notes),
         coarse=coarse.mesh,
         plan=Schedule(settings.tol, radius, least),
+        spacing=spacing,
+        remesh=first_that_works,
     )
 
 

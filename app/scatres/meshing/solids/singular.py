@@ -57,7 +57,7 @@ def _spokes(mesh: Tetrahedra, at: Real, cells: Indices) -> Real:
     return corners[:, :, None] - corners[:, :, :, None]
 
 
-def _dihedral_angles(mesh: Tetrahedra, cells: Indices) -> Real:
+def dihedral_angles(mesh: Tetrahedra, cells: Indices) -> Real:
     """Each cell's angle at the middle of each of its edges."""
     spokes, edge = _spokes(mesh, np.eye(4)[EDGES].mean(axis=1), cells), np.arange(6)
     (a, b), (c, d) = EDGES.T, EDGES[::-1].T
@@ -147,7 +147,7 @@ def find_singularities(
     cells = np.flatnonzero(np.isin(mesh.cells, skin.triangles[skin.tags != OUTER]).any(axis=1))
     rays = _rays(mesh, cells)
     kinds = (
-        (_along_edge, skin.side_edges, mesh.skin_edges[mesh.cell_edges], _dihedral_angles(mesh, cells)),
+        (_along_edge, skin.side_edges, mesh.skin_edges[mesh.cell_edges], dihedral_angles(mesh, cells)),
         (_at_vertex, skin.triangles, mesh.cells, _solid_angles(rays)),
     )
     found: list[dict[int, Singularity]] = [{}, {}]

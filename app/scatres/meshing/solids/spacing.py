@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from scatres.errors import InputError
-from scatres.meshing.sizes import check_size, values_at
+from scatres.meshing.sizes import Sampled, check_size
 from scatres.meshing.solids.bulges import Real
 from scatres.meshing.solids.memory import peak_bytes
 from scatres.problem.geometry.frame import Frame
@@ -48,12 +48,12 @@ def outer_radius(region: Region, settings: Settings, frame: Frame) -> float:
     return settings.radius / frame.size
 
 
-def largest_index(medium: Medium, surface: Real) -> float:
-    """The most that a medium shortens the wave on and between points of its `surface`."""
+def sampled_in(medium: Medium, surface: Real) -> Sampled:
+    """On and between points of the medium's `surface`."""
     random = np.random.default_rng(0)
     first, second = surface[random.integers(len(surface), size=(2, SAMPLES))]
     points = np.vstack([first, first + random.random((SAMPLES, 1)) * (second - first)])
-    return float(np.sqrt(np.abs(values_at(medium.b, points) / values_at(medium.a, points)).max()))
+    return Sampled.of(medium, points)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +67,8 @@ class Spacing:
     settings: Settings
     memory: float
     spots: Real = field(default_factory=lambda: np.zeros((0, 4)))
+    # By tag, for the walls that hold shorter waves than their media do.
+    on_walls: dict[int, float] = field(default_factory=dict)
 
     @staticmethod
     def of(

@@ -127,7 +127,7 @@ def _sums(discretisation: Discretisation, rates: Rates) -> Iterator[list[_Side]]
         )
         for side in (rates.before, rates.after)
     ]
-    graded = any(callable(m.a) or callable(m.b) for m in scene.media.values())
+    graded = any(medium.varies for medium in scene.media.values())
     if ends[0].media != ends[1].media or (graded and ends[0].frame != ends[1].frame):
         yield [
             _in_scene(discretisation, end, sign / rates.step) for sign, end in zip((-1, 1), ends, strict=True)

@@ -10,6 +10,9 @@ from scatres.operator.exterior.hankel import hankel_ratios
 from scatres.operator.exterior.protocol import Symbols
 from scatres.problem.region import Region
 
+# A surface wave that radiates less than this has its Q from other losses, or one too high to be refined.
+LEAST_LEAK = 1e-17
+
 
 @dataclass(frozen=True)
 class CircularDtN:
@@ -55,16 +58,20 @@ class CircularDtN:
         return 2 / (np.pi * self.radius) * np.exp(-2 * logs.real[..., self.orders])
 
 
-def modes_needed(radius: float, region: Region, index: float, target: float) -> int:
+def modes_needed(radius: float, region: Region, index: float, target: float, bound: float = 0.0) -> int:
     """The order N past which a wave from the unit circle reaches Γ_R with less than `target` of its energy.
 
-    It also covers each order that can have a resonance in the region, in a medium of `index` too.
+    It also covers each order that can have a resonance in the region, in a medium of `index` too, and
+    those of waves on a surface, up to the wavenumber `bound`.
     """
     corners = [complex(region.re1, region.im0), complex(region.re0, region.im0), region.re1]
     k = np.array([corner for corner in corners if corner.real > 0 or corner.imag < 0] or [region.middle])
     guided = index * max(region.re1, 0.0)
     highest = int(2 * region.reach * radius + guided + np.log(target) / (-2 * np.log(radius))) + 10
-    decay = 2 * (hankel_ratios(k * radius, highest)[1] - hankel_ratios(k, highest)[1]).real.max(axis=0)
+    highest += int(min(bound, 20))
+    inner = hankel_ratios(k, highest)[1].real
+    decay = 2 * (hankel_ratios(k * radius, highest)[1].real - inner).max(axis=0)
     # Guided waves that leak less than 1e-30 have no Q that double precision could tell.
     needed = (decay > np.log(target)) | ((np.arange(highest + 1) <= guided) & (decay > np.log(1e-30)))
+    needed |= (np.arange(highest + 1) <= bound) & (-2 * inner.min(axis=0) > np.log(LEAST_LEAK))
     return int(np.flatnonzero(needed).max(initial=0)) + 1

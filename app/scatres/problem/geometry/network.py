@@ -1,7 +1,7 @@
 """The outlines of a problem as a planar graph: stretches of curves that meet only at their ends."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -212,3 +212,13 @@ def joined_up(network: Network) -> Network:
             run[0] = replace(run[0], start=0.0, stop=float(len(chain)), ends=(len(points), len(points)))
             points = np.append(points, chain.knots[0])
     return replace(network, points=points, stretches=[each for run in by_chain.values() for each in run])
+
+
+def welded(network: Network, bodies: Mapping[int, int]) -> Network:
+    """The network with each material replaced by that in `bodies`, less the seams that then part nothing."""
+    stretches = [
+        replace(each, left=bodies.get(each.left, each.left), right=bodies.get(each.right, each.right))
+        for each in network.stretches
+    ]
+    kept = [each for each in stretches if each.wall or each.left != each.right]
+    return network if len(kept) == len(stretches) else joined_up(replace(network, stretches=kept))

@@ -36,12 +36,13 @@ def _square(k: complex, radius: float, cause: str) -> Place:
     return Place(Region(k.real, k.real, k.imag, k.imag).padded(radius), cause)
 
 
-def _quotient(medium: Medium, size: float) -> tuple[Polynomial, Polynomial] | None:
-    """The medium's ε as two polynomials in the frame's k, unless it varies in space."""
+def _quotient(medium: Medium, size: float) -> tuple[Polynomial, Polynomial]:
+    """The ε of a uniform medium, as two polynomials in the frame's k."""
     if medium.dispersion:
         scaled: Dispersion = medium.dispersion.scaled(size)
         return Polynomial(scaled.numerator), Polynomial(scaled.denominator)
-    return None if callable(medium.a) else (Polynomial([1 / medium.a]), Polynomial([1]))
+    assert not callable(medium.a)
+    return Polynomial([1 / medium.a]), Polynomial([1])
 
 
 def _roots(
@@ -60,9 +61,9 @@ def _roots(
 
 def own_places(medium: Medium, size: float, name: str) -> Iterator[Place]:
     """Those of a dispersive medium by itself."""
-    if not (medium.dispersion and (quotient := _quotient(medium, size))):
+    if not medium.dispersion:
         return
-    top, bottom = quotient
+    top, bottom = _quotient(medium, size)
     for k in bottom.roots().tolist():
         if abs(k) > NOTCH:
             residue = abs(k * k * top(k) / bottom.deriv()(k))
@@ -80,10 +81,10 @@ def widest_contrast(angle: float) -> float:
 
 
 def contact_places(one: Medium, other: Medium, angle: float, size: float, names: str) -> Iterator[Place]:
-    """Those of two media that touch, with a wedge of `angle` as their sharpest."""
-    first, second = _quotient(one, size), _quotient(other, size)
-    if "a" not in (one.disperses, other.disperses) or first is None or second is None:
+    """Those of two uniform media that touch, with a wedge of `angle` as their sharpest."""
+    if "a" not in (one.disperses, other.disperses):
         return
+    first, second = _quotient(one, size), _quotient(other, size)
     top, bottom, widest = first[0] * second[1], first[1] * second[0], widest_contrast(angle)
     cause = f"the permittivities of {names} are opposite"
     if widest > 1 + NEAR_CRITICAL:

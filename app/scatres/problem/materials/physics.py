@@ -38,6 +38,11 @@ class Medium:
     dispersion: Dispersion | None = None
     disperses: str = ""
 
+    @property
+    def varies(self) -> bool:
+        """Whether it is a function of position."""
+        return callable(self.a) or callable(self.b)
+
     def having(self, permittivity: complex) -> "Medium":
         """The dispersive medium with this ε in the place of its own."""
         value = complex(permittivity)

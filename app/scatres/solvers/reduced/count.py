@@ -2,12 +2,10 @@
 
 import numpy as np
 
-from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.exterior.hankel import Complex
 from scatres.problem.region import NOTCH, Region
 from scatres.runtime.parallel import shared_map
 from scatres.solvers.eigenpairs import Count
-from scatres.solvers.reduced.ghosts import without_ghosts
 from scatres.solvers.reduced.model import Model, each
 from scatres.solvers.reduced.reduction import Reduction
 from scatres.solvers.winding import widened_count, winding_number
@@ -31,14 +29,6 @@ def uncounted(reduction: Reduction, box: Region) -> Count:
 
 
 def take_count(reduction: Reduction, box: Region, room: float = np.inf, strictness: float = 1.0) -> Count:
-    model = without_ghosts(reduction)
+    model = reduction.model
     wider, expected = widened_count(lambda part: count_in(model, part, strictness), box, room)
     return uncounted(reduction, box)._replace(box=wider, expected=expected)
-
-
-def count_eigenvalues(operator: Operator, box: Region) -> Count:
-    """The count alone, for solvers with a search of their own."""
-    with Reduction(operator, box) as reduction:
-        settled = reduction.settle(trusted=1e-6)
-        count = take_count(reduction, box)
-    return count if settled else count._replace(expected=None)

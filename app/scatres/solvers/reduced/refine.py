@@ -1,4 +1,9 @@
-"""From the roots of the model to eigenpairs of the full B(k), by residual inverse iteration."""
+"""From the roots of the model to eigenpairs of the full B(k), by residual inverse iteration.
+
+A basis vector that mixes modes from below and above the box can give the model a ghost: a root that stands
+for no mode. No test tells the two apart here. Each root's correction joins the basis, which makes a mode
+converge, and drives a ghost out of the box.
+"""
 
 from typing import NamedTuple
 
@@ -17,12 +22,15 @@ from scatres.solvers.eigenpairs import (
     rayleigh,
     surroundings,
 )
-from scatres.solvers.reduced.ghosts import are_ghosts
 from scatres.solvers.reduced.newton import Root, polish
 from scatres.solvers.reduced.reduction import Reduction
 
 # Each round gains a digit or two.
-MOST_ROUNDS = 25
+MOST_ROUNDS = 40
+# Errors below this stall only by rounding, which so many rounds show. Larger ones may be those of ghosts.
+NEAR_ROUNDING, PATIENCE, PATIENCE_WITH_GHOSTS = 1e-8, 3, 12
+# A root that is left with a larger error is not listed. It stays in the count, which then is not met.
+UNCONVERGED = 1e-4
 # By itself, a correction gains up to this factor, and a tenth of what it gains through the basis. Where that
 # is enough, the basis need not grow for the last one.
 PLAIN_GAIN = 200.0
@@ -35,11 +43,10 @@ LEAST_GAIN = 30.0
 
 
 class Refined(NamedTuple):
-    """The model's `roots`, the eigenpairs that they gave, and the values of those that B(k) refuted."""
+    """The model's `roots`, and the eigenpairs that they gave."""
 
     roots: list[Root]
     pairs: Eigenpairs
-    ghosts: Complex
 
 
 def _excess(pairs: Eigenpairs, task: Task) -> NDArray[np.float64]:
@@ -50,7 +57,7 @@ def _measured(reduction: Reduction, task: Task, k: Complex, vectors: Block) -> t
     return measured(reduction.operator, reduction.factors.solve, task, k, vectors)
 
 
-def _dear(reduction: Reduction, roots: int) -> bool:
+def _steps_are_cheaper(reduction: Reduction, roots: int) -> bool:
     """Whether a new model costs more than a step for each mode."""
     model = (LOSSY_COST if reduction.basis.lossy else 1) * len(reduction.basis) ** 3
     return model > CORRECTION_COST * roots * reduction.operator.pencil.size
@@ -73,29 +80,26 @@ def _stepped(reduction: Reduction, task: Task, pairs: Eigenpairs, corrections: B
 def refined(reduction: Reduction, roots: list[Root], task: Task) -> Refined:
     """Grow the basis as far as need be, until the roots give eigenpairs of the full B(k)."""
     around = surroundings(task)
-    worst = [np.inf] * 3
+    worst = [np.inf] * PATIENCE_WITH_GHOSTS
     while True:
         roots = [root for root in roots if around.encloses(root.k)]
         coordinates = np.array([root.coordinates for root in roots]).reshape(len(roots), len(reduction.basis))
         k = np.array([root.k for root in roots], complex)
         pairs, corrections = _measured(reduction, task, k, reduction.basis.lift(coordinates.T))
-        false = are_ghosts(reduction, pairs.vectors, corrections)
-        # A ghost's correction drives it away, or else shows it to be a mode after all.
-        ghosts, remedies = k[false], corrections[:, false]
-        if false.any():
-            pairs, corrections = pairs.taken(np.flatnonzero(~false)), corrections[:, ~false]
-        excess = _excess(pairs, task)
+        excess, error = _excess(pairs, task), pairs.errors.max(initial=0)
         worst.append(excess.max(initial=0))
-        if worst[-1] <= 1 or worst[-1] > worst[-4] / 2 or len(worst) > MOST_ROUNDS:
-            return Refined(roots, pairs, ghosts)
+        if worst[-1] <= 1:
+            return Refined(roots, pairs)
         if worst[-1] < min(PLAIN_GAIN, worst[-2] / worst[-1] / 10):
             plain, _ = _measured(reduction, task, pairs.k, pairs.vectors - corrections)
             if _excess(plain, task).max() <= 1:
-                return Refined(roots, plain, ghosts)
-        worthwhile = pairs.errors.max() < APART and _dear(reduction, len(k))
+                return Refined(roots, plain)
+        worthwhile = error < APART and _steps_are_cheaper(reduction, len(k))
         if worthwhile and (stepped := _stepped(reduction, task, pairs, corrections)):
-            return Refined(roots, stepped, ghosts)
-        if not reduction.extend(np.hstack([corrections[:, excess > 0.1], remedies])):
-            return Refined(roots, pairs, ghosts)
+            return Refined(roots, stepped)
+        patience = PATIENCE if error < NEAR_ROUNDING else PATIENCE_WITH_GHOSTS
+        stalled = worst[-1] > worst[-1 - patience] / 2 or len(worst) > PATIENCE_WITH_GHOSTS + MOST_ROUNDS
+        if stalled or not reduction.extend(corrections[:, excess > 0.1]):
+            return Refined(roots, pairs.taken(np.flatnonzero(pairs.errors < max(UNCONVERGED, task.accuracy))))
         del pairs, corrections
         roots = polish(reduction.model, k, [])

@@ -10,7 +10,6 @@ from scatres.problem.region import Region
 from scatres.solvers.eigenpairs import Count, Eigenpairs, Task, allowed, clusters
 from scatres.solvers.reduced import search
 from scatres.solvers.reduced.count import take_count, uncounted
-from scatres.solvers.reduced.ghosts import without_ghosts
 from scatres.solvers.reduced.newton import Root, polish
 from scatres.solvers.reduced.reduction import TRUSTED, Reduction
 from scatres.solvers.reduced.refine import refined
@@ -22,8 +21,10 @@ MANY, ROOT_SHARE = 40, 1e-5
 FINEST_MODEL = 1e-11
 # A metal gives the model ghosts. With this error, the probes drive none of them as they would a mode.
 TRUSTED_IF_DISPERSIVE = 1e-4
-# Rounds of searching harder and counting more strictly, before a mismatch is reported.
-ATTEMPTS = 3
+# Rounds of searching harder in vain and counting more strictly, before a mismatch is reported.
+ATTEMPTS = 2
+# Driving out one ghost may bring in another, and each new model is counted again, up to this many times.
+MOST_COUNTS = 12
 # Values this close may be one multiple eigenvalue to the probes.
 ALIKE = 1e-3
 
@@ -37,8 +38,7 @@ def _trust(reduction: Reduction, k: Complex | None, task: Task) -> float:
 
 
 def _sweep(reduction: Reduction, box: Region, known: list[Root]) -> list[Root]:
-    model = without_ghosts(reduction)
-    return search.sweep(model, search.tiles_of(model, box), known)
+    return search.sweep(reduction.model, search.tiles_of(reduction.model, box), known)
 
 
 def _first_search(reduction: Reduction, task: Task) -> tuple[bool, list[Root]]:
@@ -61,10 +61,10 @@ def solve_in(reduction: Reduction, task: Task) -> Eigenpairs:
         k = np.array([root.k for root in roots])
         reduction.settle(_trust(reduction, k, task))
         roots = polish(reduction.model, k, [])
-    count, counted_size = Count(task.box, None, np.zeros(0, complex)), 0
-    for attempt in range(ATTEMPTS):
+    count, counted_size, fruitless = Count(task.box, None, np.zeros(0, complex)), 0, 0
+    for remaining in range(MOST_COUNTS, -1, -1):
         task.progress(f"refining {len(roots)} values")
-        roots, pairs, ghosts = refined(reduction, roots, task)
+        roots, pairs = refined(reduction, roots, task)
         if not task.counted:
             return pairs.inside(uncounted(reduction, task.box))
         # A count stands as long as its model does.
@@ -72,17 +72,16 @@ def solve_in(reduction: Reduction, task: Task) -> Eigenpairs:
             break
         task.progress("counting")
         counted_size = len(reduction.basis)
-        count = take_count(reduction, task.box, task.room, strictness=4.0**attempt)
-        if count.expected in (None, search.found_in(count.box, roots)) or attempt == ATTEMPTS - 1:
+        count = take_count(reduction, task.box, task.room, strictness=4.0**fruitless)
+        found = search.found_in(count.box, roots)
+        if count.expected in (None, found) or fruitless == ATTEMPTS or not remaining:
             break
         task.progress("searching harder")
-        if task.guesses is not None and not attempt:
-            roots = _sweep(reduction, count.box, roots)
+        roots = _sweep(reduction, count.box, roots)
         if search.found_in(count.box, roots) < count.expected:
-            roots = search.search_harder(without_ghosts(reduction), count.box, count.expected, roots)
-    if not settled or count.expected is None:
-        return pairs.inside(count._replace(expected=None))
-    return pairs.inside(count._replace(expected=count.expected - int(count.box.encloses(ghosts).sum())))
+            roots = search.search_harder(reduction.model, count.box, count.expected, roots)
+        fruitless += search.found_in(count.box, roots) == found
+    return pairs.inside(count if settled else count._replace(expected=None))
 
 
 def solve(operator: Operator, task: Task) -> Eigenpairs:

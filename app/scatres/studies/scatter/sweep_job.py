@@ -40,7 +40,7 @@ def _crowded(scene: Scene, window: Window) -> Iterator[Region]:
 
 def _for_sweep(plan: Plan, scene: Scene) -> Plan:
     """The plan, less whole ranges of Re k around the places of accumulation."""
-    (searches, window, notes), size = plan, scene.frame.size
+    (searches, window, notes, _), size = plan, scene.frame.size
     for hole in _crowded(scene, window):
         if shared := accumulation.overlap(hole, window.region):
             low, high = shared.re0 / size, shared.re1 / size
@@ -51,7 +51,7 @@ def _for_sweep(plan: Plan, scene: Scene) -> Plan:
             searches = [s._replace(box=box) for s in searches for box in accumulation.around(s.box, [cut])]
     if not searches or not accumulation.around(window.region, window.left_out):
         raise InputError("they crowd toward a place where they accumulate")
-    return Plan(searches, window, notes)
+    return Plan(searches, window, notes, plan.bound)
 
 
 @dataclass(frozen=True, eq=False)

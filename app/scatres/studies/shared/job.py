@@ -14,10 +14,11 @@ from mpi4py import MPI
 from scatres.errors import InputError
 from scatres.meshing.build import build_domain
 from scatres.meshing.domain import Domain, Level
-from scatres.meshing.sizes import check_size
+from scatres.meshing.sizes import LARGE_PHASE, PHASE_PER_CELL, check_size
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.equations.assemble import Discretisation, assemble
 from scatres.operator.exterior.circle import modes_needed
+from scatres.problem.geometry.chain import Real
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.region import Region
 from scatres.problem.scene import Scene, scene_of
@@ -28,11 +29,13 @@ from scatres.runtime.memory import memory_of
 from scatres.solvers import solver_named
 from scatres.solvers.eigenpairs import ACCURACY, Eigenpairs, Progress, Task, silent
 from scatres.studies.shared.box import box_around
-from scatres.studies.shared.plan import Plan, plan_for, sized_for
+from scatres.studies.shared.plan import Plan, plan_for, searched_rims, sized_for
 from scatres.studies.shared.solution import Search, Solution, solved
 
 # The share of a machine's memory that a job may fill.
 USABLE = 0.85
+# Shorter facets show narrow gaps better, so they are divided up to this many times.
+DIVISIONS = 3
 
 
 class Guide(Protocol):
@@ -112,12 +115,40 @@ class Job:
         """The scene that the mesh is made for, with a constant ε in each dispersive medium."""
         return sized_for(self.scene, self.scaled, self.box)
 
+    @cached_property
+    def _surface_waves(self) -> dict[Domain, Real]:
+        return {}
+
+    def surface_waves(self, domain: Domain) -> Real:
+        """The largest wavenumber on each facet of the domain's surface, if any can hold a wave."""
+        if domain not in self._surface_waves:
+            rims = searched_rims(domain, self.scaled, self.box)
+            self._surface_waves[domain] = domain.surface_wavenumbers(rims)
+        return self._surface_waves[domain]
+
+    def _surface_phase(self, domain: Domain) -> float:
+        waves = self.surface_waves(domain)
+        return float((waves * domain.surface.lengths).max()) if waves.any() else 0.0
+
+    def _fitted(self, domain: Domain) -> Domain:
+        """The domain with facets that are short enough for its surface waves, unless the user sizes them."""
+        for _ in range(DIVISIONS if self.settings.mesh_size is None else 0):
+            if not LARGE_PHASE < self._surface_phase(domain) < math.inf:
+                break
+            domain = domain.divided(PHASE_PER_CELL / (self.surface_waves(domain) + 1e-300), self.settings)
+        return domain
+
+    def nodes_per_wave(self, domain: Domain, level: Level) -> float:
+        """The nodes of a level's mesh to the shortest wavelength, in the bulk or on a surface."""
+        return 2 * math.pi * level.degree * 2**level.refine / max(domain.phase, self._surface_phase(domain))
+
     def domain(self, degree: int) -> Domain:
         """The coarse mesh, if it is small enough for elements of `degree`."""
         self.progress("meshing")
         with self.timed("mesh"):
             require_communicators(self.comm)
             domain = build_domain(self.comm, self.sized(), self.scaled, self.settings, degree)
+            domain = self._fitted(domain)
             modes = self.modes(domain, self.settings.tol)
             remarks = domain.remarks(self.scaled, self.settings, modes)
             domain = replace(domain, notes=(*self.scene.remarks(self.region), *remarks))
@@ -128,7 +159,8 @@ class Job:
         """The user's N, or one that cuts off less than `target`."""
         if self.settings.modes is not None:
             return self.settings.modes
-        return modes_needed(domain.radius, self.box, domain.index, target)
+        bound = self.surface_waves(domain).max(initial=0)
+        return modes_needed(domain.radius, self.box, domain.index, target, bound)
 
     def fixed_level(self, domain: Domain, degree: int) -> Level:
         """The ungraded level that the settings describe."""

@@ -55,11 +55,9 @@ def _degree_and_halvings(step: int) -> tuple[int, int]:
 def _full_cells(job: Job, domain: PlaneDomain) -> dict[float, float]:
     """The share of all cells that are as large as the wave allows, by the index of their medium."""
     coarse, shares = domain.coarse, {1.0: 0.0, domain.index: 0.0}
-    corners = coarse.points[coarse.cells]
-    lengths = np.abs(corners - np.roll(corners, 1, axis=1)).mean(axis=1)
     for index, own in ((1.0, coarse.materials == 0), (domain.index, coarse.materials != 0)):
         allowed = sizes.cell_size(job.scaled, index, job.settings, domain.frame)
-        shares[index] += int(np.count_nonzero(lengths[own] > NEARLY_FULL * allowed)) / len(lengths)
+        shares[index] += int(np.count_nonzero(coarse.sizes[own] > NEARLY_FULL * allowed)) / len(own)
     return shares
 
 

@@ -1,22 +1,26 @@
 """The searches that a job falls into: its azimuthal orders, and the boxes around places of accumulation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from scatres.errors import InputError
-from scatres.meshing.domain import Domain
+from scatres.meshing.domain import Contact, Domain
+from scatres.meshing.sizes import values_at
+from scatres.operator.exterior.hankel import Complex
 from scatres.problem.drawings.drawing import place
 from scatres.problem.materials import accumulation
 from scatres.problem.materials.accumulation import Place, overlap
 from scatres.problem.materials.metal_corners import LEAST_EXPONENT, exponent
+from scatres.problem.materials.physics import Medium
 from scatres.problem.region import NOTCH, Region
 from scatres.problem.scene import Scene
 from scatres.problem.settings import Settings
 from scatres.problem.window import Window
-from scatres.studies.shared.orders import highest_order
+from scatres.studies.shared.orders import OrderBound, order_bound
 from scatres.studies.shared.solution import Search
 
 # Boxes reach into a part that is left out by this share of its shorter side, as they do past the region.
@@ -28,11 +32,15 @@ SAMPLES = 33
 
 
 class Plan(NamedTuple):
-    """The `window` is in the frame's units, and the `notes` are for the user."""
+    """The `window` is in the frame's units, and the `notes` are for the user.
+
+    The `bound` is that on the orders, unless the user has chosen them or there are none.
+    """
 
     searches: list[Search]
     window: Window
     notes: tuple[str, ...]
+    bound: OrderBound | None = None
 
     @property
     def room(self) -> float:
@@ -58,17 +66,24 @@ def _boxes(box: Region, places: list[Place], scene: Scene) -> list[Region]:
     return [piece for piece in accumulation.around(box, holes) if len(piece.contour())]
 
 
+def _around(boxes: Iterable[Region]) -> Complex:
+    corners = [box.contour() for box in boxes]
+    return np.concatenate([np.linspace(c, np.roll(c, 1), SAMPLES).ravel() for c in corners])
+
+
+def _rims(box: Region, places: list[Place], scene: Scene) -> Complex:
+    """Points all around what is searched. A small hole is sampled as finely as a long box."""
+    pieces = _boxes(box, places, scene) or [box]
+    k = _around([*pieces, *(hole.around for hole in places)])
+    return k[np.any([piece.holds(k, NOTCH**3) for piece in pieces], axis=0)]
+
+
 def sized_for(scene: Scene, region: Region, box: Region) -> Scene:
     """The scene, each dispersive medium with a constant ε that needs cells as small as any in the box does.
 
     That constant is negative if the medium can be a metal.
     """
-    media, pieces = (
-        dict(scene.media),
-        _boxes(box, accumulation.merged(_own_places(scene, region), region), scene),
-    )
-    corners = [piece.contour() for piece in pieces or [box]]
-    k = np.concatenate([np.linspace(c, np.roll(c, 1), SAMPLES).ravel() for c in corners])
+    media, k = dict(scene.media), _rims(box, accumulation.merged(_own_places(scene, region), region), scene)
     for tag, medium in media.items():
         if medium.dispersion:
             eps = medium.dispersion(k / scene.frame.size)
@@ -77,11 +92,45 @@ def sized_for(scene: Scene, region: Region, box: Region) -> Scene:
     return replace(scene, media=media, least_k=float(np.abs(k).min()))
 
 
+def _uniform(domain: Domain, material: int, other: int) -> list[Medium]:
+    """A medium; or if it varies, uniform ones with the values that it takes where it touches the `other`."""
+    medium, frame = domain.media[material], domain.frame
+    if not callable(medium.a):
+        return [medium]
+    touching = (np.sort(domain.surface.sides) == sorted((material, other))).all(axis=1)
+    a = values_at(medium.a, frame.origin + frame.size * domain.surface.middles[touching])
+    _, distinct = np.unique(np.round(np.log(a) / (accumulation.NEAR_CRITICAL / 4)), return_index=True)
+    return [Medium(value) for value in a[distinct].tolist()]
+
+
+def _contacts(domain: Domain) -> Iterator[tuple[Contact, Medium, Medium]]:
+    """Each contact with the media on its two sides, unless no medium can be a metal."""
+    metals = any(-1 in each.signs for each in domain.sampled.values())
+    for contact in domain.contacts if metals or domain.scene.is_dispersive else ():
+        pair = contact.first, contact.second
+        for one, other in product(_uniform(domain, *pair), _uniform(domain, *pair[::-1])):
+            yield contact, one, other
+
+
+def _places(domain: Domain, region: Region, box: Region) -> list[Place]:
+    """The parts of the box that are left out."""
+    scene, places = domain.scene, list(_own_places(domain.scene, region))
+    for contact, *media in _contacts(domain):
+        (second, other), (first, one) = sorted(zip(contact[:2], media, strict=True))
+        names = f"{scene.name_of(first)} and {scene.name_of(second)}"
+        places += accumulation.contact_places(one, other, contact.angle, scene.frame.size, names)
+    return [hole for hole in accumulation.merged(places, region) if overlap(hole.around, box)]
+
+
+def searched_rims(domain: Domain, region: Region, box: Region) -> Complex:
+    """Points all around what is searched for a `region`. Waves are shortest at one of them."""
+    return _rims(box, _places(domain, region, box), domain.scene)
+
+
 def _ill_posed(domain: Domain) -> Iterator[str]:
     """Where a medium of constant negative a leaves the field without finite energy, or nearly so."""
     scene = domain.scene
-    for contact in domain.contacts:
-        one, other = (domain.media[tag] for tag in (contact.first, contact.second))
+    for contact, one, other in _contacts(domain):
         if one.dispersion or other.dispersion or callable(one.a) or callable(other.a) or one.a.real >= 0:
             continue
         ratio = other.a / one.a
@@ -120,14 +169,7 @@ def plan_for(domain: Domain, window: Window, box: Region, settings: Settings) ->
     scene, notes = domain.scene, list(dict.fromkeys(_ill_posed(domain)))
     if notes and settings.degree is None:
         raise InputError(notes[0])
-    places = list(_own_places(scene, window.region))
-    for contact in domain.contacts:
-        tags = sorted((contact.first, contact.second), reverse=True)
-        one, other = (scene.media[tag] for tag in tags)
-        places += accumulation.contact_places(
-            one, other, contact.angle, scene.frame.size, " and ".join(map(scene.name_of, tags))
-        )
-    places = [hole for hole in accumulation.merged(places, window.region) if overlap(hole.around, box)]
+    places = _places(domain, window.region, box)
     holes = [(hole, shared) for hole in places if (shared := overlap(hole.around, window.region))]
     notes += [_left_out(hole, shared, scene) for hole, shared in holes]
     window = window._replace(left_out=tuple(hole.around for hole, _ in holes))
@@ -141,11 +183,13 @@ def plan_for(domain: Domain, window: Window, box: Region, settings: Settings) ->
             (p._replace(re0=-p.re1, re1=-p.re0), True)
             for p in accumulation.around(quadrant, (hole.around for hole in places))
         ]
-    orders = settings.orders or [0]
+    orders, bound = settings.orders or [0], None
     if scene.space.revolved and settings.orders is None:
-        highest, reason = highest_order(domain, [piece for piece, _ in boxes])
-        orders = range(highest + 1)
+        bound = order_bound(domain, [piece for piece, _ in boxes], _rims(box, places, scene))
+        orders = range(bound.highest + 1)
         notes.append(
-            f"the orders m = 0 to {highest} were solved. No higher one has a resonance here: {reason}"
+            f"the orders m = 0 to {bound.highest} were solved. A higher one turns faster than any wave here "
+            f"can travel around the axis{'' if bound.proved else ', by asymptotic laws'}, and has no "
+            f"resonance"
         )
-    return Plan([Search(order, *piece) for order in orders for piece in boxes], window, tuple(notes))
+    return Plan([Search(order, *piece) for order in orders for piece in boxes], window, tuple(notes), bound)

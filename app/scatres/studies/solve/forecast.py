@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from scatres.meshing.sizes import PHASE_PER_CELL, VERTEX_DENSITY, largest_index, outer_radius
+from scatres.meshing.sizes import PHASE_PER_CELL, VERTEX_DENSITY, Sampled, outer_radius
 from scatres.problem.geometry.arrangement import Arrangement
 from scatres.problem.geometry.shapes import as_xy
 from scatres.problem.materials.physics import Medium
@@ -35,9 +35,7 @@ class _Part:
 def _index(job: Job, medium: Medium | None) -> float:
     if medium is None:
         return 0.0
-    if callable(medium.a) or callable(medium.b):
-        return 1.0
-    return largest_index(medium.at(job.region.middle), np.zeros(1, complex))
+    return 1.0 if medium.varies else Sampled.of(medium.at(job.region.middle), np.zeros(1, complex)).index
 
 
 def _parts(job: Job) -> list[_Part]:
