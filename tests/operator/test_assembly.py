@@ -8,8 +8,12 @@ from scipy.sparse import csr_array
 from scipy.sparse.linalg import spsolve
 
 import scatres
-from scatres import Disk, Ellipse, InputError, Obstacle, Problem, Sphere
+from scatres import Box, Disk, Ellipse, InputError, Obstacle, Polygon, Problem, Sphere
+from scatres.meshing.domain import Level
 from scatres.operator.equations import matrices
+from scatres.operator.equations.slackening import slackening
+from scatres.studies.paper import examples
+from scatres.studies.shared.request import job_for
 
 LENS = Ellipse(2.0, 3.0, center=(0, 7))
 KINDS = {
@@ -29,17 +33,63 @@ def sparse(matrix):
     return csr_array(matrix.getValuesCSR()[::-1], matrix.size)
 
 
+def assert_assemblers_agree(problem, level, orders):
+    """Term by term, and each entry against the diagonal of its row and column, however small its cell is."""
+    job = job_for(problem, REGION, None, None, {})
+    domain = job.domain(level.degree)
+    fast, plain = (job.discretise(domain, level, plain) for plain in (False, True))
+    for order in orders:
+        pencil, other = fast.pencil(order), plain.pencil(order)
+        assert (pencil.indices == other.indices).all()
+        for term, same, sizes in zip(
+            pencil.terms, other.terms, np.sqrt(abs(pencil.diagonals.T)), strict=True
+        ):
+            assert term.factor == same.factor
+            assert (
+                abs(term.values - same.values) <= 1e-10 * sizes[pencil.entry_rows] * sizes[pencil.indices]
+            ).all()
+    return fast
+
+
 @pytest.mark.parametrize("kind", KINDS)
-def test_both_assemblers_agree(kind, monkeypatch):
+def test_both_assemblers_agree(kind):
     problem, settings = KINDS[kind]
+    assert_assemblers_agree(problem, Level(2, 0, 2), settings.get("orders", [0]))
 
-    def assembled():
-        return sparse(scatres.discretise(problem, REGION, degree=2, modes=2, **settings).matrix(0.3 - 0.1j))
 
-    dense = assembled()
-    monkeypatch.setattr(matrices, "MANY_CELLS", 0)
-    monkeypatch.setattr(matrices, "FEW_UNKNOWNS", 1000)
-    assert abs(assembled() - dense).max() < 1e-12 * abs(dense).max()
+CORNERED = Polygon([(0, -2), (2, -2), (2, 1), (0, 2)])
+GOLD = {"drude": [{"plasma": 4.0, "damping": 0.1}]}
+GRADED = {
+    "plane": (Problem([Obstacle(CORNERED, index=2 + 0.1j), Obstacle(Disk(0.3, center=(1, 0)))], "TE"), 12),
+    "axisymmetric": (Problem([Obstacle(CORNERED, density=3)], space="axisymmetric"), 10),
+    "maxwell": (Problem([Obstacle(CORNERED, permittivity=GOLD)], "vector", space="axisymmetric"), 7),
+    "solid": (Problem([Obstacle(Box((2, 2, 2)))], space="3d"), 5),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", GRADED)
+def test_both_assemblers_agree_at_high_degree_on_graded_meshes(kind):
+    problem, degree = GRADED[kind]
+    level = Level(degree, 0, 2, 1e-5 if kind == "solid" else 1e-9)
+    fast = assert_assemblers_agree(problem, level, [0, 2] if problem.scene.space.revolved else [0])
+    assert len(fast.domain.parts(level).cells) > len(fast.domain.coarse.cells)
+    if kind == "maxwell":
+        assert slackening(fast.tagged.mesh, degree, fast.domain.scene.least_k).min() < 1e-3
+
+
+def test_the_paper_and_the_other_solvers_of_verify_use_dolfinx_alone(monkeypatch):
+    dense, calls = matrices.cell_matrices, []
+    monkeypatch.setattr(matrices, "cell_matrices", lambda *given: calls.append(stages[-1]) or dense(*given))
+    stages = [""]
+    disk = Problem([Obstacle(Disk())])
+    scatres.verify(disk, (0.3, 1, -1, -0.4), degree=2, solvers=["nleigs", "reduced"], progress=stages.append)
+    assert calls
+    assert all(stage.endswith("assembling") for stage in calls)
+    calls.clear()
+    monkeypatch.setattr(examples, "MESHES", 2)
+    assert len(examples.run_example("square", "reduced", stages.append).convergence.spectrum)
+    assert not calls
 
 
 @pytest.mark.parametrize("kind", ["plane", "axisymmetric"])

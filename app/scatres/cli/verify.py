@@ -43,9 +43,10 @@ def verify(
     modes: options.Modes = None,
     max_dofs: options.MaxDofs = None,
 ) -> int:
-    """Run reduced, sim, ciss and nleigs on one discretisation, side by side.
+    """Run reduced, sim, ciss and nleigs on one discretisation, side by side; then try a finer mesh.
 
-    The exit status is 3 if their counts differ, or their values by more than 1e-8.
+    The exit status is 3 if their counts differ, or their values by more than 1e-8, or if a finer mesh or a
+    higher azimuthal order shows further values.
     """
     flags = dict(locals())
     names = [name.strip() for listed in solvers or () for name in listed.split(",")]

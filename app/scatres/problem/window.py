@@ -11,8 +11,11 @@ from scatres.problem.region import DEEPEST, Region, checked_region, default_regi
 from scatres.problem.scene import Scene
 from scatres.problem.settings import Settings
 
-# With no least Q, a band is searched to this depth, in units of 1/size: what lies deeper makes no peak.
-BAND_DEPTH = 1.0
+# With no least Q, a band is searched down to this Q, and to this depth in units of 1/size: what lies deeper
+# makes no peak. Neither depends on the band, so a wider one never lists less.
+BAND_Q, BAND_DEPTH = 1.0, 1.5
+# The share that was searched is measured at this many values of Re k, and of Im k below each.
+ACROSS, DOWN = 1000, 100
 
 
 class Window(NamedTuple):
@@ -35,10 +38,24 @@ class Window(NamedTuple):
     def holds(self, k: ArrayLike) -> NDArray[np.bool_]:
         return np.array([max(self.overshoots(z))[0] <= 0 for z in np.ravel(k).tolist()], bool)
 
+    @property
+    def searched(self) -> float:
+        """The share of the area that is not left out. A part that is left out along the real axis, where the
+        resonances of highest Q lie, counts with all that is below it."""
+        re0, re1, im0, im1 = self.region
+        re = re0 + (np.arange(ACROSS) + 0.5) / ACROSS * (re1 - re0)
+        k = re + 1j * (im0 + (np.arange(DOWN)[:, None] + 0.5) / DOWN * (im1 - im0))
+        k = k[2 * self.min_q * np.abs(k.imag) <= k.real] if self.min_q else k.ravel()
+        lost = np.zeros(len(k), bool)
+        for hole in self.left_out:
+            lost |= (hole._replace(im0=im0, im1=im1) if hole.im1 + hole.height >= 0 else hole).holds(k)
+        return min(float(1 - lost.sum() / max(len(k), 1)), 1 - bool(self.left_out) / ACROSS)
+
 
 def _under(low: float, high: float, min_q: float | None, size: float) -> Window:
     """Re k from `low` to `high`, as deep as the least Q allows."""
-    min_q = min_q or max(1.0, float(f"{high * size / (2 * BAND_DEPTH):.1g}"))
+    if min_q is None:
+        return Window(Region(low, high, -min(high / (2 * BAND_Q), BAND_DEPTH / size), 0.0), BAND_Q)
     if high / (2 * min_q) * size > DEEPEST:
         raise InputError(
             f"Q = {min_q:g} is too low for double precision at the top of this band, where the obstacles are "

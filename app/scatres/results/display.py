@@ -97,7 +97,9 @@ def band_in_words(units: Units, region: Region, min_q: float) -> str:
         span = (
             f"{units.wavelength(region.re1):.6g} to {units.wavelength(region.re0):.6g} {units.unit} ({span})"
         )
-    return f"from {span} with Q >= {min_q:g}"
+    shallow = -2 * min_q * region.im0 < region.re1 * (1 - 1e-9)
+    width = f", and a linewidth of at most {units.frequency(-2 * region.im0) / HERTZ[name]:.3g} {name}"
+    return f"from {span} with Q >= {min_q:g}{width if shallow else ''}"
 
 
 def caption(spectrum: Spectrum) -> str:
@@ -115,6 +117,8 @@ def summary(spectrum: Spectrum) -> str:
         if spectrum.expected is None
         else f"{spectrum.expected} counted by the argument principle"
     )
+    if spectrum.evidence and spectrum.evidence.searched < 1:
+        count += f", in the {math.floor(100 * spectrum.evidence.searched)} % of the region that was searched"
     return f"{len(spectrum)} found, {count}; {spectrum.dofs} unknowns, {spectrum.seconds['total']:.1f} s"
 
 

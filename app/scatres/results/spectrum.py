@@ -13,6 +13,7 @@ from scatres.errors import InputError
 from scatres.problem.region import Region
 from scatres.problem.units import Units
 from scatres.problem.values import positive
+from scatres.results.evidence import Evidence
 
 if TYPE_CHECKING:
     from dolfinx.fem import Function
@@ -112,9 +113,10 @@ class Spectrum:
         dofs: The number of unknowns.
         settings: The discretisation that was used.
         seconds: The time that each stage took.
-        shortfalls: Why the count or the tolerance was not met; empty if they were.
+        shortfalls: Why it is not `complete`; empty if it is.
         notes: All else that a reader of the values should know.
         left_out: Rectangles of the region that were not searched, since resonances accumulate in them.
+        evidence: What `complete` rests on. It is None for a saved result that does not hold it.
 
     Example:
         >>> spectrum = solve(Problem([Obstacle(Disk())]))
@@ -131,6 +133,7 @@ class Spectrum:
     shortfalls: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     left_out: tuple[Region, ...] = ()
+    evidence: Evidence | None = None
     # The rest is internal: the units, the mesh, B(k) unless it was loaded, and if so what computed it.
     units: Units = field(default=Units(), kw_only=True)
     site: "Site | None" = field(default=None, compare=False, kw_only=True)
@@ -172,7 +175,7 @@ class Spectrum:
 
     @property
     def complete(self) -> bool:
-        """Whether every resonance was found, and each to the tolerance."""
+        """Whether the `evidence` shows that every resonance was found, and each is to the tolerance."""
         return not self.shortfalls
 
     def _placed(self) -> "Site":
@@ -264,6 +267,7 @@ class Spectrum:
             "resonances": [_entry(resonance) for resonance in self.resonances],
             "count": {"expected": self.expected, "found": len(self)},
             "complete": self.complete,
+            "evidence": self.evidence and self.evidence.as_dict(),
             "shortfalls": list(self.shortfalls),
             "notes": list(self.notes),
             "region": list(self.region),

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,15 +21,28 @@ AGREEMENT = 1e-8
 SAME_VALUE = 1e-2
 
 
+class Check(NamedTuple):
+    """A search beyond the solvers' discretisation. `passed` is None if it could not be made."""
+
+    name: str
+    passed: bool | None
+    words: str
+    # Whether it is a shortfall not to pass.
+    binding: bool = True
+
+
 @dataclass(frozen=True, eq=False)
 class Verification:
     """Several solvers on one discretisation, as `verify` returns them.
 
     Attributes:
         spectra: The `Spectrum` of each solver, by its name.
+        checks: What a finer mesh and the next azimuthal orders showed, each with its `name`, whether it
+            `passed`, and that in `words`.
     """
 
     spectra: dict[str, Spectrum]
+    checks: tuple[Check, ...] = ()
 
     def _matched(self) -> tuple[NDArray[np.complex128], NDArray[np.int64]]:
         """`k`, and the azimuthal order of each column, or 0. Only values of one order are ever matched."""
@@ -68,7 +81,7 @@ class Verification:
 
     @property
     def shortfalls(self) -> tuple[str, ...]:
-        """Why the solvers do not agree; empty if they do."""
+        """Why the solvers and the checks do not agree; empty if they do."""
         names, k, found = list(self.spectra), self.k, []
         for i, (name, spectrum) in enumerate(self.spectra.items()):
             found += [f"{name}: {shortfall}" for shortfall in spectrum.shortfalls]
@@ -78,11 +91,11 @@ class Verification:
             if apart.max(initial=0) > AGREEMENT:
                 other, at = np.unravel_index(apart.argmax(), apart.shape)
                 found.append(f"{name} and {names[other]} differ by {apart.max():.1e} at k = {k[i, at]:.6g}")
-        return tuple(found)
+        return (*found, *(check.words for check in self.checks if check.binding and not check.passed))
 
     @property
     def agree(self) -> bool:
-        """Whether every solver met the count, and all have the same values to 1e-8."""
+        """Whether every solver met the count, all have the same values to 1e-8, and the checks passed."""
         return not self.shortfalls
 
     @property
@@ -119,7 +132,16 @@ class Verification:
 
     def _remarks(self) -> list[str]:
         notes = [f"note: {note}" for note in self._first.notes]
-        return [*notes, f"the solvers agree to {AGREEMENT:g}" if self.agree else "the solvers disagree"]
+        failed = sum(check.binding and not check.passed for check in self.checks)
+        notes += [check.words for check in self.checks if check.passed or not check.binding]
+        return [
+            *notes,
+            f"the solvers agree to {AGREEMENT:g}"
+            if self.agree
+            else "the solvers disagree"
+            if len(self.shortfalls) > failed
+            else "the solvers agree, but a check failed",
+        ]
 
     def table(self) -> Table:
         (headings, rows), keys = self._table(), 2 + bool(self.azimuthal_orders)
@@ -144,6 +166,7 @@ class Verification:
             "agree": self.agree,
             "shortfalls": list(self.shortfalls),
             "dofs": self._first.dofs,
+            "checks": [check._asdict() for check in self.checks],
             "solvers": {
                 name: {**spectrum.as_dict(), "difference": float(difference)}
                 for (name, spectrum), difference in zip(self.spectra.items(), worst, strict=True)

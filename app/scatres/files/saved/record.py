@@ -17,6 +17,7 @@ from scatres.problem.kind import PLANE, Kind
 from scatres.problem.region import Region
 from scatres.problem.units import Units
 from scatres.problem.values import finite, pair, whole
+from scatres.results.evidence import Evidence
 from scatres.results.spectrum import FORMAT, Resonance, Spectrum, in_units
 
 KIND = "scatres spectrum"
@@ -104,6 +105,7 @@ def spectrum_from(record: dict[str, Any]) -> Spectrum:
                 shortfalls=tuple(map(str, record["shortfalls"])),
                 notes=(*map(str, record["notes"]), *(note for note in notes if note not in record["notes"])),
                 left_out=tuple(Region(*part) for part in record.get("left_out", ())),
+                evidence=Evidence(**record["evidence"]) if record.get("evidence") else None,
                 units=units,
                 versions=dict(record["versions"]),
             )

@@ -8,7 +8,7 @@ from scatres.meshing.outlines.links import Outlines
 from scatres.meshing.outlines.simplify import ALLOWANCE, simplified
 from scatres.meshing.sizes import Sampled
 from scatres.meshing.widening import LOWEST_ORDER, Widening
-from scatres.problem.geometry.network import Network, welded
+from scatres.problem.geometry.network import Network, touching_equals, welded
 from scatres.problem.region import Region
 from scatres.problem.scene import Scene
 from scatres.problem.settings import Settings
@@ -44,8 +44,7 @@ def outlines_for(
     frame, indices = scene.frame, {material: each.index for material, each in sampled.items()}
     metals = frozenset(material for material, each in sampled.items() if each.signs == {-1})
     # A seam would end the layer of mirrored cells. Other media keep theirs, and so their own derivatives.
-    first: dict[int, int] = {}
-    bodies = {material: first.setdefault(scene.bodies[material], material) for material in sorted(metals)}
+    bodies = touching_equals(network, {material: scene.bodies[material] for material in metals})
     network = welded(network, bodies)
     own = scene.geometry.own_radius(settings)
     radius = own / frame.size if own else sizes.outer_radius(region, settings, frame)

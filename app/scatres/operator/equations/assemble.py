@@ -42,12 +42,13 @@ def _hold_at_zero(pencil: Pencil, fixed: NDArray[np.bool_]) -> None:
 class Discretisation:
     """A domain at one level, with a B(k) for each azimuthal order.
 
-    Only bodies of revolution have others than 0.
+    Only bodies of revolution have others than 0. If `plain`, DOLFINx assembles every form.
     """
 
     domain: Domain
     level: Level
     tagged: TaggedMesh
+    plain: bool = False
     # The matrices of the parts, as far as an order has needed them, and the last order's B(k).
     _assembled: dict[int, list[Term]] = field(default_factory=dict, init=False)
     _pattern: Pencil | None = field(default=None, init=False)
@@ -94,7 +95,7 @@ class Discretisation:
     def _assemble(self, numbers: list[int]) -> None:
         """The pattern is made anew for them, so that its memory is free while B(k) is solved."""
         if numbers:
-            assembler = Assembler(self.space, [self.parts[number] for number in numbers])
+            assembler = Assembler(self.space, [self.parts[number] for number in numbers], self.plain)
             self._pattern = self._pattern or assembler.pattern
             self._assembled |= {number: assembler.terms(self.parts[number]) for number in numbers}
 
@@ -132,8 +133,10 @@ class Discretisation:
         return self._last[1]
 
 
-def assemble(domain: Domain, level: Level, tagged: TaggedMesh, order: int = 0) -> Discretisation:
+def assemble(
+    domain: Domain, level: Level, tagged: TaggedMesh, order: int = 0, plain: bool = False
+) -> Discretisation:
     """The discretisation, with the B(k) of `order` made."""
-    discretisation = Discretisation(domain, level, tagged)
+    discretisation = Discretisation(domain, level, tagged, plain)
     discretisation.operator_of(order)
     return discretisation

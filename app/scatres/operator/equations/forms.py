@@ -13,16 +13,20 @@ from scatres.problem.geometry.frame import Frame
 from scatres.problem.materials.physics import Coefficient
 
 
+def in_cells(tagged: TaggedMesh, values: NDArray[Any], dtype: Any) -> fem.Function:
+    """The function that has one of `values` in each cell."""
+    cells = fem.functionspace(tagged.mesh, ("DG", 0))
+    function = fem.Function(cells, dtype=dtype)
+    function.x.array[cells.dofmap.list[: len(values), 0]] = values if dtype is np.complex128 else values.real
+    return function
+
+
 def field(tagged: TaggedMesh, frame: Frame, values: Mapping[int, Coefficient], dtype: Any) -> Any:
     """The coefficient that is `values[material]` in each material, as a UFL expression."""
-    cells = fem.functionspace(tagged.mesh, ("DG", 0))
+    count = tagged.materials.max(initial=0) + 1
 
     def piecewise(table: Mapping[int, Any]) -> fem.Function:
-        function = fem.Function(cells, dtype=dtype)
-        for material, value in table.items():
-            at = cells.dofmap.list[np.flatnonzero(tagged.materials == material), 0]
-            function.x.array[at] = value if dtype is np.complex128 else np.real(value)
-        return function
+        return in_cells(tagged, np.array([table.get(n, 0) for n in range(count)])[tagged.materials], dtype)
 
     result = piecewise({material: value for material, value in values.items() if not callable(value)})
     for material, value in values.items():

@@ -23,13 +23,16 @@ def _annul_constants(pattern: Pencil, values: NDArray[np.float64]) -> None:
 
 
 class Assembler:
-    """`pattern` is a pencil with no terms yet, in which each cell couples all its unknowns."""
+    """`pattern` is a pencil with no terms yet, in which each cell couples all its unknowns.
 
-    def __init__(self, space: fem.FunctionSpace, parts: list[Part]) -> None:
+    DOLFINx assembles the forms. Unless it is `plain`, the faster `cell_matrices` does where it can.
+    """
+
+    def __init__(self, space: fem.FunctionSpace, parts: list[Part], plain: bool = False) -> None:
         mesh, dofmap = space.mesh, space.dofmap
         self.space, self.comm = space, mesh.comm
         self.cells = mesh.topology.index_map(mesh.topology.dim)
-        self.compiles = self.cells.size_global > MANY_CELLS and dofmap.list.shape[1] < FEW_UNKNOWNS
+        self.compiles = plain or (self.cells.size_global > MANY_CELLS and dofmap.list.shape[1] < FEW_UNKNOWNS)
         if self.compiles:
             self.sparsity = fem.create_sparsity_pattern(compiled(parts[0].form(), parts[0].dtype))
         else:

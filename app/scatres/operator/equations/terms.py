@@ -1,7 +1,7 @@
 """The forms of B(k), each with its function of k."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -71,10 +71,15 @@ def parts_of(equation: Equation, domain: Domain, tagged: TaggedMesh, space: fem.
 
     degree = dx.metadata()["quadrature_degree"]
 
+    @cache
+    def slack() -> NDArray[np.float64]:
+        return slackening(space.mesh, space.ufl_element().embedded_superdegree, domain.scene.least_k)
+
     def form(
         table: dict[int, Coefficient], dtype: Any, integrand: Integrand, measure: ufl.Measure
     ) -> ufl.Form:
-        return forms.field(tagged, domain.frame, table, dtype) * integrand.expression * measure
+        weight = forms.in_cells(tagged, slack(), dtype) if integrand.slackens else 1
+        return weight * forms.field(tagged, domain.frame, table, dtype) * integrand.expression * measure
 
     def parts(
         integrand: Integrand, measure: ufl.Measure, coefficient: complex = 1, power: int = 0
@@ -85,10 +90,7 @@ def parts_of(equation: Equation, domain: Domain, tagged: TaggedMesh, space: fem.
             in_cells = None
             if measure is dx and dtype is np.float64:
                 in_cells = np.array([table.get(tag, 0.0) for tag in range(max(media) + 1)])[tagged.materials]
-                if integrand.slackens:
-                    in_cells *= slackening(
-                        space.mesh, space.ufl_element().embedded_superdegree, domain.scene.least_k
-                    )
+                in_cells *= slack() if integrand.slackens else 1
             make = partial(form, table, dtype, integrand, measure)
             found.append(Part(factor.times(coefficient, power), integrand, make, dtype, degree, in_cells))
         return found

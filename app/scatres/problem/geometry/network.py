@@ -214,6 +214,15 @@ def joined_up(network: Network) -> Network:
     return replace(network, points=points, stretches=[each for run in by_chain.values() for each in run])
 
 
+def touching_equals(network: Network, media: Mapping[int, int]) -> dict[int, int]:
+    """For each material that touches others with the same of `media`, the first of those."""
+    seams = [
+        s.kind[:2] for s in network.stretches if not s.wall and media.get(s.left, -1) == media.get(s.right)
+    ]
+    labels = components(max(media, default=0) + 1, np.array(seams, int).reshape(-1, 2))
+    return {n: int(np.argmax(labels == labels[n])) for seam in seams for n in seam}
+
+
 def welded(network: Network, bodies: Mapping[int, int]) -> Network:
     """The network with each material replaced by that in `bodies`, less the seams that then part nothing."""
     stretches = [

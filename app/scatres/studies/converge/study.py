@@ -18,6 +18,7 @@ from scatres.runtime.threads import one_thread
 from scatres.studies.converge.lineage import Marks, followed
 from scatres.studies.shared.job import Job
 from scatres.studies.shared.request import afresh, job_for, warn_of
+from scatres.studies.solve.evidence import miscounts
 from scatres.studies.solve.outcome import solved_on
 from scatres.studies.solve.report import LOST_ENERGY, spectrum_of
 
@@ -65,26 +66,34 @@ def converge(
     """
     if not isinstance(vary, str) or vary not in VARIED:
         raise InputError(f"vary must be one of {', '.join(VARIED)}, not {vary!r}")
-    count, (name, _, degree) = whole("levels", levels, 2, 30), VARIED[vary]
     if settings.get("degree") is None:
-        settings["degree"] = degree
-    marks, dofs, shortfalls = [], [], []
-    job = job_for(problem, region, comm, progress, settings)
+        settings["degree"] = VARIED[vary][2]
+    table = refinement_table(
+        job_for(problem, region, comm, progress, settings), vary, whole("levels", levels, 2, 30)
+    )
+    warn_of(table.shortfalls)
+    return table
+
+
+def refinement_table(job: Job, vary: str, count: int, plain: bool = False) -> Convergence:
+    """From the job's fixed discretisation on. If `plain`, DOLFINx assembles every form."""
+    name, marks, dofs, shortfalls = VARIED[vary][0], [], [], []
     with one_thread(job.comm):
-        domain, steps = _levels(job, vary, count, settings["degree"])
+        domain, steps = _levels(job, vary, count, job.settings.degree or 1)
         for number, level in enumerate(steps, 1):
             label = f"{name} {getattr(level, name)}"
             own = afresh(job, f"level {number} of {count}", job.settings.solver)
-            outcome = solved_on(own, own.discretise(domain, level))
+            outcome = solved_on(own, own.discretise(domain, level, plain))
             spectrum = spectrum_of(own, outcome)
             marks.append(Marks.of(outcome.solution))
             dofs.append(spectrum.dofs)
-            shortfalls += [f"at {label}, {shortfall}" for shortfall in spectrum.shortfalls]
+            # The levels before the last are meant to be coarse.
+            missed = spectrum.shortfalls if number == count else miscounts(outcome.solution)
+            shortfalls += [f"at {label}, {shortfall}" for shortfall in missed]
     last = np.concatenate(
         [np.zeros(0, int)] + [np.repeat(e.members, 2 if e.order else 1) for e in outcome.entries]
     )
     k = np.asarray(followed(marks, last) / domain.frame.size, complex)
-    warn_of(shortfalls)
     return Convergence(
         vary, tuple(getattr(s, name) for s in steps), tuple(dofs), k, spectrum, tuple(shortfalls)
     )

@@ -1,7 +1,6 @@
 """The three examples of the paper, with its settings."""
 
 import math
-from functools import partial
 
 import numpy as np
 from scipy.special import h1vp
@@ -13,7 +12,8 @@ from scatres.problem.region import Region
 from scatres.results.paper import SPLIT, Example
 from scatres.solvers.contour.passes import labelled
 from scatres.solvers.eigenpairs import Progress, clusters
-from scatres.studies.converge.study import converge
+from scatres.studies.converge.study import refinement_table
+from scatres.studies.shared.request import job_for
 
 REGION = Region(0.0, 4.0, -4.0, 0.0)
 MESHES, MESH_SIZE, MODES = 5, math.pi / 25, 20
@@ -26,8 +26,9 @@ SPACING, NEWTON_STEPS = 0.4, 40
 def run_example(name: str, solver: str, progress: Progress) -> Example:
     shape, radius = EXAMPLES[name]
     problem = Problem([Obstacle(shape())])
-    paper = partial(converge, levels=MESHES, degree=1, mesh_size=MESH_SIZE, modes=MODES, radius=radius)
-    return Example(name, paper(problem, REGION, solver=solver, progress=labelled(progress, f"{name}, ")))
+    settings = {"degree": 1, "mesh_size": MESH_SIZE, "modes": MODES, "radius": radius, "solver": solver}
+    job = job_for(problem, REGION, None, labelled(progress, f"{name}, "), settings)
+    return Example(name, refinement_table(job, "h", MESHES, plain=True))
 
 
 def exact_disk_poles() -> Complex:

@@ -34,7 +34,7 @@ MOTION_SHARE = 2.0
 TYPICAL_K = 1 + 1j
 
 
-class _ShapeOfSolids(InputError):
+class _AtAnyStep(InputError):
     """A smaller step would only hide this one."""
 
 
@@ -64,18 +64,26 @@ def _data(domain: Domain, original: Any, problem: Any) -> _Data:
     same = media.keys() == domain.media.keys() and walls.keys() == domain.walls.keys()
     if not same or any(wall.soft != domain.walls[tag].soft for tag, wall in walls.items()):
         raise InputError("the parameter changes the obstacles or their kinds, so k has no derivative by it")
+    for material, body in (
+        domain.outlines.bodies.items() if isinstance(domain, PlaneDomain) and domain.outlines else ()
+    ):
+        if scene.bodies[material] != scene.bodies[body]:
+            raise _AtAnyStep(
+                f"{scene.name_of(body)} and {scene.name_of(material)} are one body of one metal, so k has no "
+                "derivative by the material of either; vary both, with a function that returns the problem"
+            )
     if isinstance(domain, PlaneDomain) and domain.boundary and isinstance(scene.geometry, Arrangement):
         # The mesh moves within the frame that it has.
         framed = replace(scene, geometry=domain.scene.geometry)
         return _Data(framed, motion.moved(domain, domain.boundary, scene.geometry))
     if isinstance(scene.geometry, Assembly) and isinstance(domain.scene.geometry, Assembly):
         if tuple(scene.geometry.carves) != tuple(domain.scene.geometry.carves):
-            raise _ShapeOfSolids(
+            raise _AtAnyStep(
                 "a solid of the surrounding medium is a hole with no cells of its own, so k has no "
                 "derivative by its material; give it a slightly different one"
             )
         if not _similar(scene.geometry, domain.scene.geometry):
-            raise _ShapeOfSolids(
+            raise _AtAnyStep(
                 "the shape of solids has derivatives only by their common scale; vary that, a medium or an "
                 'admittance, or use space = "axisymmetric"'
             )
@@ -108,7 +116,7 @@ def _straddle(domain: Domain, problem: Any, family: Family, value: float) -> tup
     for _ in range(ATTEMPTS):
         try:
             before, after = (_data(domain, problem, family(p)) for p in (value - half, value + half))
-        except _ShapeOfSolids as error:
+        except _AtAnyStep as error:
             raise InputError(error) from None
         except InputError as error:
             if found:

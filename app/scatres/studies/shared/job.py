@@ -198,13 +198,13 @@ class Job:
                 f"{self.region.reach * share ** (1 / 3):.2g}"
             )
 
-    def discretise(self, domain: Domain, level: Level) -> Discretisation:
+    def discretise(self, domain: Domain, level: Level, plain: bool = False) -> Discretisation:
         self.check_room(domain, level)
         self.progress(f"degree {level.degree}, {self.unknowns(domain, level)} unknowns: assembling")
         with self.timed("mesh"):
             tagged = domain.mesh(level)
         with self.timed("assemble"):
-            return assemble(domain, level, tagged, self.plan(domain).searches[0].order)
+            return assemble(domain, level, tagged, self.plan(domain).searches[0].order, plain)
 
     def task(self, accuracy: float = ACCURACY) -> Task:
         return Task(self.box, accuracy, self.progress)

@@ -17,6 +17,8 @@ from scatres.studies.solve.estimate import Estimate
 Q_TOL = 1e-3
 # up to this Q. Above it, radiation from the mesh's own roughness would take any number of unknowns to remove.
 HIGHEST_Q = 1e13
+# With this many nodes to its wavelength, a mode is placed well enough to be seen, and is then refined.
+NODES_PER_WAVE = 4.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,9 +81,11 @@ def _floor(job: Job, found: list[Entry], errors: Estimate) -> str | None:
 
 def miss_of(job: Job, outcome: Outcome) -> Miss:
     assert outcome.estimate is not None
-    excess, words = _excess(
-        job, job.plan(outcome.solution.discretisation.domain).window, outcome.entries, outcome.estimate
-    )
+    discretisation = outcome.solution.discretisation
+    excess, words = _excess(job, job.plan(discretisation.domain).window, outcome.entries, outcome.estimate)
+    nodes = job.nodes_per_wave(discretisation.domain, discretisation.level)
+    if excess <= 1 and nodes < NODES_PER_WAVE:
+        return Miss(levels.GAIN, "the mesh does not resolve the shortest wave")
     return Miss(excess, words, _floor(job, outcome.entries, outcome.estimate))
 
 

@@ -1,15 +1,15 @@
 """Turn what a solve reached into a Spectrum, in the user's units."""
 
 import time
-from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 
-from scatres.meshing.sizes import cell_size
 from scatres.operator.exterior.circle import modes_needed
 from scatres.problem.materials.accumulation import overlap
 from scatres.problem.region import NOTCH
+from scatres.results.display import DISCRETE_ERROR
+from scatres.results.evidence import Evidence
 from scatres.results.fields import Functions, fields_of, kept
 from scatres.results.site import Site
 from scatres.results.spectrum import Resonance, Spectrum, in_units
@@ -19,6 +19,7 @@ from scatres.studies.shared.job import Job
 from scatres.studies.shared.solution import Solution
 from scatres.studies.solve.entries import Entry
 from scatres.studies.solve.estimate import Snapshot
+from scatres.studies.solve.evidence import evidence_of, lacking
 from scatres.studies.solve.outcome import Q_TOL, Outcome
 
 # With fewer DtN modes than leave this share of a wave's energy out, whole resonances go missing.
@@ -67,18 +68,6 @@ def _resonances(job: Job, outcome: Outcome, site: Site) -> tuple[Resonance, ...]
     return tuple(result[number] for number in sorted(result))
 
 
-def _miscounts(solution: Solution) -> Iterator[str]:
-    for search, (expected, found) in solution.counts.items():
-        at = f"at the order m = {search.order}, " if solution.discretisation.kind.space.revolved else ""
-        if expected is None:
-            yield f"{at}the count is lost in rounding, so values may be missing; try a shallower region"
-        elif expected != found:
-            yield (
-                f"{at}the argument principle counts {expected} values in and just around the region, but "
-                f"{found} were found; try a smaller region or another solver"
-            )
-
-
 def _expected(solution: Solution, listed: int) -> int | None:
     """The count of the boxes, less the values that were found in them and not asked for."""
     for search, (expected, found) in solution.counts.items():
@@ -88,12 +77,12 @@ def _expected(solution: Solution, listed: int) -> int | None:
     return listed
 
 
-def _remarks(job: Job, outcome: Outcome) -> tuple[list[str], list[str]]:
+def _remarks(job: Job, outcome: Outcome, evidence: Evidence) -> tuple[list[str], list[str]]:
     """The shortfalls and the notes."""
     discretisation, pairs = outcome.solution.discretisation, outcome.solution.pairs
     domain, level = discretisation.domain, discretisation.level
     shortfalls, notes = (
-        [*outcome.shortfalls, *_miscounts(outcome.solution)],
+        [*outcome.shortfalls, *lacking(job, outcome, evidence)],
         [*domain.notes, *job.plan(domain).notes, *pairs.notes],
     )
     enough = modes_needed(domain.radius, job.scaled, domain.index, LOST_ENERGY)
@@ -103,9 +92,8 @@ def _remarks(job: Job, outcome: Outcome) -> tuple[list[str], list[str]]:
             f"{level.modes} DtN modes may miss resonances or add false ones here; use {enough} or more"
         )
     if outcome.estimate is None and not domain.has_own_cells:
-        size = cell_size(job.scaled, domain.index, job.settings, domain.frame) / 2**level.refine
         # What the mesh reflects of a wave, and how much the region's depth amplifies that.
-        phase = job.scaled.reach * domain.index * size / level.degree
+        phase = domain.phase / 2**level.refine / level.degree
         echo = 2 * level.degree * np.log(phase / 2) - 2 * job.scaled.im0 * domain.radius
         if phase > PHASE_PER_DEGREE or echo > np.log(LOUDEST_ECHO):
             notes.append(
@@ -119,6 +107,8 @@ def _remarks(job: Job, outcome: Outcome) -> tuple[list[str], list[str]]:
             )
     for entry in outcome.entries:
         at = f"k = {entry.k / domain.frame.size:.6g}"
+        if outcome.estimate is None and entry.error > DISCRETE_ERROR:
+            shortfalls.append(f"the solver's refinement stalled at {at}, which is off by {entry.error:.0e}")
         if entry.on_edge and not _on_axis(outcome, entry):
             notes.append(f"{at} is within its error of the region's edge, and may lie just outside")
         if outcome.estimate and not outcome.shortfalls and entry.q_error > max(Q_TOL, 10 * job.settings.tol):
@@ -131,7 +121,8 @@ def spectrum_of(job: Job, outcome: Outcome) -> Spectrum:
     frame, level = discretisation.domain.frame, discretisation.level
     site = Site.of(discretisation)
     resonances = _resonances(job, outcome, site)
-    shortfalls, notes = _remarks(job, outcome)
+    evidence = evidence_of(job, outcome)
+    shortfalls, notes = _remarks(job, outcome, evidence)
     settings = {
         "solver": job.settings.solver,
         "tol": job.settings.tol if outcome.estimate else None,
@@ -159,6 +150,7 @@ def spectrum_of(job: Job, outcome: Outcome) -> Spectrum:
         shortfalls=tuple(shortfalls),
         notes=tuple(notes),
         left_out=tuple(hole.scaled(1 / frame.size) for hole in holes if hole),
+        evidence=evidence,
         units=job.scene.units,
         site=site,
         origin=kept(discretisation),

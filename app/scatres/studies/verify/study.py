@@ -1,9 +1,10 @@
-"""Every solver on one discretisation, side by side."""
+"""Every solver on one discretisation, side by side, and a search beyond that discretisation."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from scatres.errors import InputError
+from scatres.operator.equations.assemble import Discretisation
 from scatres.problem.meshed import MeshProblem
 from scatres.problem.obstacles import Problem
 from scatres.results.verification import Verification
@@ -13,6 +14,7 @@ from scatres.studies.shared.request import afresh, fixed_discretisation, job_for
 from scatres.studies.solve.outcome import solved_on
 from scatres.studies.solve.report import spectrum_of
 from scatres.studies.solve.study import run
+from scatres.studies.verify.beyond import further_checks
 
 # Subdivision shares its integrals with "sim" and takes many times as long, so it runs only when named.
 COMPARED = ("reduced", "sim", "ciss", "nleigs")
@@ -29,7 +31,9 @@ def verify(
 ) -> Verification:
     """Run each of `solvers` on the discretisation that `solve` ends on, given the same other arguments.
 
-    None of them sees another's values. If they do not `agree`, an AccuracyWarning says why.
+    None of them sees another's values, and all but the default one work on matrices that DOLFINx assembles.
+    A finer mesh and the next azimuthal orders are then searched for values that all of them may lack. If
+    the results do not `agree`, an AccuracyWarning says why.
 
     Args:
         problem: The obstacles.
@@ -49,14 +53,14 @@ def verify(
         solver_named(name)
     job = job_for(problem, region, comm, progress, settings)
     with one_thread(job.comm):
-        if (degree := job.settings.degree) is None:
-            discretisation = run(job).solution.discretisation
-        else:
-            discretisation = fixed_discretisation(job, degree)
-        spectra = {}
+        degree = job.settings.degree
+        outcome = run(job) if degree is None else None
+        fast = outcome.solution.discretisation if outcome else fixed_discretisation(job, degree or 0)
+        plain, spectra = Discretisation(fast.domain, fast.level, fast.tagged, plain=True), {}
         for name in dict.fromkeys(solvers):
             own = afresh(job, name, name)
-            spectra[name] = spectrum_of(own, solved_on(own, discretisation))
-    verification = Verification(spectra)
+            spectra[name] = spectrum_of(own, solved_on(own, fast if name == "reduced" else plain))
+        checks = further_checks(job, outcome or solved_on(afresh(job, "reduced", "reduced"), fast))
+    verification = Verification(spectra, checks)
     warn_of(verification.shortfalls)
     return verification
