@@ -5,9 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from scatres.errors import ScatresError
 from scatres.operator.algebra.bordered import Resolvent
-from scatres.operator.algebra.groups import UNKNOWNS_PER_RANK, Groups
+from scatres.operator.algebra.groups import most_groups, side_by_side
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.algebra.pencil import real_product
 from scatres.operator.exterior.hankel import Complex
@@ -58,29 +57,17 @@ def _solved(operator: Operator, task: Task, slices: list[Slice], numbers: range)
             pairs = solve_window(resolvent.move(np.log(series.shift)), series, part)
             if number == len(slices) - 1:
                 response = _response(resolvent if tested == series.shift else resolvent.move(np.log(tested)))
-                pairs = replace(pairs, count=pairs.count._replace(responses=response))
+                pairs = replace(pairs, count=pairs.count._replace(responses=response, sliced=True))
             results.append(pairs)
     return results
 
 
 def _shared_out(operator: Operator, task: Task, slices: list[Slice]) -> list[Eigenpairs]:
-    count = min(len(slices), operator.comm.size // (1 + operator.pencil.size // UNKNOWNS_PER_RANK))
-    if count <= 1:
-        return _solved(operator, task, slices, range(len(slices)))
-    with Groups(operator, count) as groups:
-        shares = [range(number, len(slices), count) for number in range(count)]
-        try:
-            own, failure = _solved(groups.operator, task, slices, shares[groups.number]), None
-        except ScatresError as error:
-            own, failure = [], error
-        for failed in filter(None, groups.gathered(failure)):
-            raise failed
-        told = groups.gathered([replace(pairs, vectors=pairs.vectors[:0]) for pairs in own])
-        vectors = groups.collected(np.hstack([pairs.vectors for pairs in own]))
-    results = [pairs for share in told for pairs in share]
-    blocks = np.hsplit(vectors, np.cumsum([len(pairs.k) for pairs in results])[:-1])
-    order = np.argsort(np.concatenate(shares))
-    return [replace(results[i], vectors=blocks[i]) for i in order]
+    count = min(len(slices), most_groups(operator.comm, operator.pencil.size))
+    shares = side_by_side(
+        [operator] * count, lambda first, own: _solved(own, task, slices, range(first, len(slices), count))
+    )
+    return [shares[number % count][number // count] for number in range(len(slices))]
 
 
 def _cut(left: Eigenpairs, right: Eigenpairs, low: float, high: float) -> float:
@@ -108,7 +95,7 @@ def joined(box: Region, slices: list[Slice], parts: list[Eigenpairs]) -> Eigenpa
     lacking = [p.count.expected - len(p.k) for p in parts if p.count.expected is not None]
     # A surplus in one slice must not make up for a lack in another.
     sound = len(lacking) == len(parts) and min(lacking) * max(lacking) >= 0
-    count = Count(box, len(k) + sum(lacking) if sound else None, parts[-1].count.responses)
+    count = parts[-1].count._replace(box=box, expected=len(k) + sum(lacking) if sound else None)
     order = np.argsort(np.abs(k))
     vectors = np.empty((len(parts[0].vectors), len(k)), complex)
     for places, at in zip(
@@ -122,9 +109,7 @@ def _slices(operator: Operator, task: Task) -> list[Slice]:
     box = task.box
     shorter = min(box.width, box.height)
     overlap = max(OVERLAP * shorter, min(OVERLAP_ERRORS * task.accuracy * box.reach, shorter / 10))
-    # Windows give one response, and a projection several.
-    sliced = None if task.responses is None else len(task.responses) == 1
-    return slices_of(operator, box, overlap, sliced)
+    return slices_of(operator, box, overlap, task.sliced)
 
 
 def solve(operator: Operator, task: Task) -> Eigenpairs:

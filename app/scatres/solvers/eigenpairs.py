@@ -46,8 +46,8 @@ class Task:
     counted: bool = True
     # How far beyond the box a solver may look, where eigenvalues accumulate farther out.
     room: float = np.inf
-    # The coarser mesh's `Count.responses`. Those of this one can be compared only if they are of that kind.
-    responses: Complex | None = None
+    # The coarser mesh's `Count.sliced`. The responses of two meshes compare only if both or neither are.
+    sliced: bool | None = None
 
 
 class Count(NamedTuple):
@@ -60,6 +60,7 @@ class Count(NamedTuple):
     box: Region
     expected: int | None
     responses: Complex
+    sliced: bool = False
 
 
 @dataclass(frozen=True, eq=False)

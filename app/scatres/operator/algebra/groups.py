@@ -1,6 +1,7 @@
 """Copies of B(k) on groups of ranks, so that the groups can work at different k at once."""
 
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -10,6 +11,7 @@ from dolfinx.common import IndexMap
 from mpi4py import MPI
 from scipy.sparse import csr_array
 
+from scatres.errors import ScatresError
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.algebra.pencil import Block, Pencil
 
@@ -103,3 +105,34 @@ class Groups:
         pieces = self.world.alltoall([block[_overlap(self.rows, home)] for home in self.homes])
         starts = [*map(self.numbers.index, range(self.count)), self.world.size]
         return np.hstack([np.vstack(pieces[first:last]) for first, last in pairwise(starts)])
+
+
+def most_groups(comm: MPI.Comm, unknowns: int) -> int:
+    """How many groups have the memory to factor a B(k) of this size each."""
+    return max(1, comm.size // (1 + unknowns // UNKNOWNS_PER_RANK))
+
+
+def side_by_side[T](operators: Sequence[Operator], work: Callable[[int, Operator], list[T]]) -> list[list[T]]:
+    """[work(i, operator) for each of the `operators`], each done by its own group of ranks.
+
+    `work` gives one or more dataclasses with `vectors`. Every rank gets all of them, with the rows of the
+    vectors that it has of the `operators`. An error in one group is raised in all.
+    """
+    if len(operators) == 1:
+        return [work(0, operators[0])]
+    with ExitStack() as stack:
+        distinct = {id(operator): operator for operator in operators}
+        copies = {key: stack.enter_context(Groups(each, len(operators))) for key, each in distinct.items()}
+        groups = copies[id(operators[0])]
+        try:
+            own: list[Any] = work(groups.number, copies[id(operators[groups.number])].operator)
+            failure = None
+        except ScatresError as error:
+            own, failure = [], error
+        for failed in filter(None, groups.gathered(failure)):
+            raise failed
+        shares = groups.gathered([replace(result, vectors=result.vectors[:0]) for result in own])
+        vectors = groups.collected(np.hstack([result.vectors for result in own]))
+    ends = np.cumsum([result.vectors.shape[1] for share in shares for result in share])
+    blocks = iter(np.hsplit(vectors, ends[:-1]))
+    return [[replace(result, vectors=next(blocks)) for result in share] for share in shares]

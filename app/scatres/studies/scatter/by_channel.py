@@ -11,6 +11,7 @@ import numpy as np
 
 from scatres.errors import InputError
 from scatres.meshing.domain import Domain, Level
+from scatres.operator.algebra.groups import most_groups, side_by_side
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.equations.assemble import Discretisation
 from scatres.operator.probes import Probes
@@ -23,8 +24,7 @@ from scatres.studies.scatter import peaks
 from scatres.studies.scatter.drives import Drive
 from scatres.studies.scatter.errors import Bounds, as_rows, bounds_of, changes
 from scatres.studies.scatter.one_level import Request
-from scatres.studies.scatter.one_order import Ask, Solved, side_by_side, solve_order
-from scatres.studies.shared.solution import UNKNOWNS_PER_RANK
+from scatres.studies.scatter.one_order import Ask, Solved, solve_order
 from scatres.studies.solve.estimate import Snapshot, estimate
 from scatres.studies.solve.outcome import Outcome
 from scatres.studies.solve.tolerance import FIRST_SHARE, GOOD_GUESS, SOLVER_SHARE
@@ -72,22 +72,22 @@ def _orders(
         Ask(added, request.tol, 0 * added, True),
     ]
     # Only a plane wave's load can be made again for a group's own rows.
-    groups = job.comm.size // (1 + discretisation.size // UNKNOWNS_PER_RANK) if drive.incident else 1
+    groups = most_groups(job.comm, discretisation.size) if drive.incident else 1
 
     def loads(number: int, operator: Operator) -> list[Load]:
         return [drive.load(discretisation, operator, channel, vibration) for channel in batch[number]]
 
-    def solve(number: int, operator: Operator) -> Solved:
-        return solve_order(operator, loads(number, operator), asks)
+    def solve(number: int, operator: Operator) -> list[Solved]:
+        return [solve_order(operator, loads(number, operator), asks)]
 
-    while batch := list(islice(channels, max(groups, 1))):
+    while batch := list(islice(channels, groups)):
         label = f"degree {discretisation.level.degree}, {discretisation.size} unknowns: solving"
         job.progress(f"{label} the order m = {batch[0][0].order}" if drive.revolved else label)
         with job.timed("assemble"):
             operators = [discretisation.operator_of(each[0].order or 0) for each in batch]
         with job.timed("solve"), np.errstate(all="ignore"):
             results = side_by_side(operators, solve)
-        for number, solved in enumerate(results):
+        for number, (solved,) in enumerate(results):
             basis = solved.basis(operators[number])
             models = [Driven(basis, solved.shift, load) for load in loads(number, basis.operator)]
             found = [

@@ -1,16 +1,13 @@
 """The channels of one azimuthal order share a B(k) and a basis. Several orders go to groups of ranks."""
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise, product
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from scatres.errors import ScatresError
-from scatres.operator.algebra.groups import Groups
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.algebra.pencil import Block
 from scatres.operator.exterior.hankel import Complex
@@ -44,20 +41,22 @@ class Ask(NamedTuple):
     far: bool
 
 
-class Solved(NamedTuple):
-    """A basis in `blocks`, its projections, and for each ask and load the coordinates y and their error."""
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """The `vectors` of a basis, its projections, and for each ask and load y and its error."""
 
-    blocks: list[Block]
+    vectors: Block
     matrices: Block
     moments: Block
     shift: complex
     answers: list[list[tuple[Complex, float]]]
 
     def basis(self, operator: Operator) -> Basis:
-        """It keeps the operator's functions of k, but not its matrices: all orders' would fill the memory."""
+        """With the operator's functions of k, but not its matrices: all orders' would fill the memory."""
         terms = [replace(term, values=np.zeros(0)) for term in operator.pencil.terms]
         basis = Basis(replace(operator, pencil=replace(operator.pencil, terms=terms)))
-        basis.blocks, basis.matrices, basis.moments = self.blocks, self.matrices, self.moments
+        basis.blocks = [np.ascontiguousarray(self.vectors)]
+        basis.matrices, basis.moments = self.matrices, self.moments
         return basis
 
 
@@ -118,26 +117,4 @@ def solve_order(operator: Operator, loads: Sequence[Load], asks: Sequence[Ask]) 
         return _joined(basis, places, ys), float(np.max(errors, initial=0))
 
     answers = [[whole(found[i, j]) for j in range(len(loads))] for i in range(len(asks))]
-    return Solved(basis.blocks, basis.matrices, basis.moments, reduction.shift, answers)
-
-
-def side_by_side(operators: Sequence[Operator], solve: Callable[[int, Operator], Solved]) -> list[Solved]:
-    """`solve` for each of the `operators`, each on its own group of ranks."""
-    if len(operators) == 1:
-        return [solve(0, operators[0])]
-    with ExitStack() as stack:
-        copies = [stack.enter_context(Groups(operator, len(operators))) for operator in operators]
-        groups = copies[0]
-        vectors = np.zeros((groups.operator.pencil.rows, 0))
-        told: Any
-        try:
-            own = solve(groups.number, copies[groups.number].operator)
-            vectors, told = np.hstack(own.blocks), own._replace(blocks=[])
-        except ScatresError as error:
-            told = error
-        results = groups.gathered(told)
-        for result in results:
-            if isinstance(result, ScatresError):
-                raise result
-        blocks = np.hsplit(groups.collected(vectors), np.cumsum([len(each.moments) for each in results])[:-1])
-    return [each._replace(blocks=[block.copy()]) for each, block in zip(results, blocks, strict=True)]
+    return Solved(np.hstack(basis.blocks), basis.matrices, basis.moments, reduction.shift, answers)

@@ -48,7 +48,7 @@ class Guide(Protocol):
     def orders(self) -> np.ndarray: ...
 
     @property
-    def responses(self) -> dict[Search, np.ndarray]: ...
+    def sliced(self) -> dict[Search, bool]: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -226,7 +226,7 @@ class Job:
                 self.progress(f"{label}: {stage}")
 
             part = replace(task, box=search.box, progress=progress, guesses=guesses)
-            return solver(operator, replace(part, responses=guide.responses.get(search) if guide else None))
+            return solver(operator, replace(part, sliced=guide.sliced.get(search) if guide else None))
 
         # Overflow far from a root is part of a search, and every result is checked by its residual.
         with self.timed("solve"), np.errstate(all="ignore"):

@@ -4,16 +4,15 @@ Each azimuthal order of a body of revolution is a problem of its own, and a regi
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from itertools import batched
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scatres.errors import ScatresError
 from scatres.operator.algebra.factors import Factor
-from scatres.operator.algebra.groups import UNKNOWNS_PER_RANK, Groups
+from scatres.operator.algebra.groups import most_groups, side_by_side
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.equations.assemble import Discretisation
 from scatres.operator.exterior.hankel import Complex
@@ -43,6 +42,8 @@ class Solution:
     responses: dict[Search, Complex]
     # For each search, what the argument principle counts, and how many were found.
     counts: dict[Search, tuple[int | None, int]]
+    # For each search, whether its box was cut into windows.
+    sliced: dict[Search, bool]
 
     @staticmethod
     def joined(discretisation: Discretisation, found: dict[Search, Eigenpairs]) -> "Solution":
@@ -50,8 +51,9 @@ class Solution:
         orders = np.repeat([search.order for search in found], [len(part.k) for part in parts]).astype(int)
         responses = {search: part.count.responses for search, part in found.items()}
         tallies = {search: (part.count.expected, len(part.k)) for search, part in found.items()}
+        sliced = {search: part.count.sliced for search, part in found.items()}
         if len(parts) == 1:
-            return Solution(discretisation, parts[0], orders, responses, tallies)
+            return Solution(discretisation, parts[0], orders, responses, tallies, sliced)
         counts = [part.count.expected for part in parts]
         expected = None if None in counts else sum(count or 0 for count in counts)
         arrays = {
@@ -60,7 +62,7 @@ class Solution:
         }
         notes = tuple(dict.fromkeys(note for part in parts for note in part.notes))
         pairs = replace(parts[0], **arrays, count=parts[0].count._replace(expected=expected), notes=notes)
-        return Solution(discretisation, pairs, orders, responses, tallies)
+        return Solution(discretisation, pairs, orders, responses, tallies, sliced)
 
     def by_order(self) -> Iterator[tuple[int, NDArray[np.intp]]]:
         """Each order that has values, with their indices."""
@@ -105,37 +107,11 @@ def solved(
         operator = discretisation.operator_of(search.order)
         return _mirror_image(operator) if search.mirrored else operator
 
-    def pairs_of(operator: Operator, search: Search) -> Eigenpairs:
-        return _own(search, solve(operator, search), alone)
+    def pairs_of(number: int, operator: Operator) -> list[Eigenpairs]:
+        return [_own(batch[number], solve(operator, batch[number]), alone)]
 
-    count = min(len(searches), comm.size // (1 + discretisation.size // UNKNOWNS_PER_RANK))
-    if count <= 1:
-        return Solution.joined(discretisation, {s: pairs_of(operator_of(s), s) for s in searches})
     found: dict[Search, Eigenpairs] = {}
-    for first in range(0, len(searches), count):
-        batch = searches[first : first + count]
-        with ExitStack() as stack:
-            copies = [stack.enter_context(Groups(operator_of(search), count)) for search in batch]
-            found |= zip(batch, _side_by_side(copies, batch, pairs_of), strict=True)
+    for batch in batched(searches, most_groups(comm, discretisation.size)):
+        shares = side_by_side([operator_of(search) for search in batch], pairs_of)
+        found |= {search: pairs for search, (pairs,) in zip(batch, shares, strict=True)}
     return Solution.joined(discretisation, found)
-
-
-def _side_by_side(
-    copies: list[Groups], batch: Sequence[Search], pairs_of: Callable[[Operator, Search], Eigenpairs]
-) -> list[Eigenpairs]:
-    """Group i makes search i, and all ranks get every result with their own rows of its vectors."""
-    groups = copies[0]
-    vectors = np.zeros((groups.operator.pencil.rows, 0), complex)
-    told: Any = None
-    if groups.number < len(batch):
-        try:
-            pairs = pairs_of(copies[groups.number].operator, batch[groups.number])
-            vectors, told = pairs.vectors, replace(pairs, vectors=vectors[:0])
-        except ScatresError as error:
-            told = error
-    results: list[Any] = groups.gathered(told)[: len(batch)]
-    for result in results:
-        if isinstance(result, ScatresError):
-            raise result
-    blocks = np.hsplit(groups.collected(vectors), np.cumsum([len(result.k) for result in results])[:-1])
-    return [replace(result, vectors=block) for result, block in zip(results, blocks, strict=True)]

@@ -45,6 +45,7 @@ class Snapshot:
     rounding: Real
     pole_distance: float
     responses: dict[Search, Complex]
+    sliced: dict[Search, bool]
 
     @staticmethod
     def of(solution: Solution) -> "Snapshot":
@@ -59,7 +60,14 @@ class Snapshot:
             steepest = max(steepest, np.abs(discretisation.exterior(order).symbols(k).dh).max())
         unresolved, truncation, rounding = measures
         return Snapshot(
-            pairs.k, solution.orders, unresolved, truncation, rounding, 1 / steepest, solution.responses
+            pairs.k,
+            solution.orders,
+            unresolved,
+            truncation,
+            rounding,
+            1 / steepest,
+            solution.responses,
+            solution.sliced,
         )
 
 
