@@ -20,7 +20,7 @@ from scatres.files.saved.problem import describe_problem, restore_problem
 from scatres.operator.facets import facet_rule
 from scatres.plots.cells import basis, mapped, own_cells
 from scatres.problem.kind import Kind
-from scatres.results.materials import materials_of
+from scatres.results.context import materials_of
 
 # Written by the first release, for a hard disk of radius 1/2 about (2, 1). Never write it again.
 FORMAT_1 = Path(__file__).parents[1] / "data" / "format1"

@@ -1,5 +1,6 @@
 """The reduced model of a sweep: its bounds against direct solves, and default sweeps against the series."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,8 @@ from scipy.sparse.linalg import spsolve
 
 import scatres
 from scatres.operator.exterior import circle_waves as waves
+from scatres.operator.sources.channels import WHOLE
+from scatres.operator.sources.incident import IncidentLoad
 from scatres.problem.region import Region
 from scatres.results.response import far_field_error, respond, sweep_of
 from scatres.solvers.reduced.model import each
@@ -22,7 +25,8 @@ K = np.linspace(0.2, 4, 60)
 
 def discretised(problem):
     response = scatres.scatter(problem, 4.0, scatres.PlaneWave(30), degree=3, modes=14).response
-    return response.discretisation, response.model.load
+    discretisation = response.discretisation
+    return discretisation, IncidentLoad(discretisation.operator, response.wave.incident, WHOLE)
 
 
 def far_field_by_lu(discretisation, load, k):
@@ -46,7 +50,7 @@ def test_the_dual_bound_holds_and_is_far_below_the_energy_bound(physics):
         dual = far_field_error(sweep, reduction.model.poles[:0])
         response = respond(discretisation, sweep, 1e-5, dual)
     exact = np.array([far_field_by_lu(discretisation, load, k) for k in K[[0, 20, 45, 59]]])
-    errors = np.linalg.norm(response.amplitudes[[0, 20, 45, 59]] - exact, axis=1)
+    errors = np.linalg.norm(response.wave.parts[0].amplitudes[[0, 20, 45, 59]] - exact, axis=1)
     assert dual < 0.1
     assert 1e-12 < (errors / np.linalg.norm(exact, axis=1)).max() < response.reduction < 1e-5
 
@@ -93,3 +97,18 @@ def test_a_sweep_is_not_complete_while_its_resonances_may_be_hidden(monkeypatch)
     with pytest.warns(scatres.AccuracyWarning, match="may hide resonances"):
         result = scatres.scatter(ExactDisk({}).problem(), [0.5, 1.0], tol=1e-3)
     assert not result.complete
+
+
+@pytest.mark.parametrize(
+    "source",
+    [scatres.PlaneWave(30), scatres.PointSource((1.2, 0.3)), scatres.NeumannData(lambda x, normal, k: x[0])],
+)
+def test_the_shared_model_gives_what_the_sum_over_channels_does(monkeypatch, source):
+    problem, points = ExactDisk({"admittance": 0.3}).problem(), [(0, 1.1), (4, 0)]
+    shared = scatres.scatter(problem, K[:20], source, points=points, degree=3)
+    monkeypatch.setattr(stage, "shared_model", lambda *_: nullcontext())
+    plain = scatres.scatter(problem, K[:20], source, points=points, degree=3)
+    for name in ("cross_section", "absorption", "values"):
+        assert getattr(shared, name) == pytest.approx(getattr(plain, name), rel=1e-8)
+    assert len(plain.resonances) > 0
+    assert shared.resonances.k == pytest.approx(plain.resonances.k, rel=1e-8)

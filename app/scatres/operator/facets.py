@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import basix
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import roots_legendre
 
 Real = NDArray[np.float64]
 
@@ -60,11 +61,18 @@ def mapped(mesh: Any, cells: NDArray[Any], reference: Real) -> tuple[Real, Real]
     return x + nodes[:, :1], np.stack(slopes, axis=-1)
 
 
+def _gauss(dimension: int, degree: int) -> tuple[Any, Any]:
+    if dimension == 2:
+        return basix.make_quadrature(basix.CellType.triangle, degree)
+    # With hundreds of points, Basix's rule on an interval is slow and loses three digits.
+    s, weights = roots_legendre(degree // 2 + 1)
+    return (1 + s[:, None]) / 2, weights / 2
+
+
 def facet_rule(mesh: Any, facets: NDArray[np.int32], degree: int) -> FacetRule:
     """Gauss's rule that is exact to `degree` on flat facets."""
     cell, dimension = basix.CellType[mesh.topology.cell_name()], mesh.topology.dim
-    flat = basix.CellType.interval if dimension == 2 else basix.CellType.triangle
-    s, weights = basix.make_quadrature(flat, degree)
+    s, weights = _gauss(dimension - 1, degree)
     corners = basix.geometry(cell)[np.array(basix.topology(cell)[dimension - 1])]
     steps = corners[:, 1:] - corners[:, :1]
     reference = corners[:, :1] + s @ steps

@@ -11,10 +11,9 @@ from mpi4py import MPI
 from numpy.typing import NDArray
 
 from scatres.meshing.cells.triangulation import Indices
+from scatres.operator.exterior.hankel import Real
 from scatres.operator.facets import map_element
 from scatres.runtime.parallel import total
-
-Real = NDArray[np.float64]
 
 # A point this far outside a cell, in its reference coordinates, is on its side: sides only approximate walls.
 SLACK = 1e-4
@@ -39,11 +38,16 @@ class Located(NamedTuple):
     cells: Indices
     reference: Real
 
-    def labels(self, comm: MPI.Comm, count: int, of_cells: Indices | None = None) -> Indices:
-        """On every rank, the label (by default 0) of each point's cell, or -1 if it lies in none."""
+    def labels(self, comm: MPI.Comm, count: int, of_cells: Indices) -> Indices:
+        """On every rank, the label of each point's cell, or -1 if it lies in none."""
         found = np.zeros(count, int)
-        found[self.rows] = 1 + (0 if of_cells is None else of_cells[self.cells])
+        found[self.rows] = 1 + of_cells[self.cells]
         return total(comm, found) - 1
+
+
+def nodes_of(mesh: Any, cells: NDArray[Any]) -> Real:
+    """The coordinates of the nodes of each of `cells`, the vertices first."""
+    return mesh.geometry.x[:, : mesh.topology.dim][mesh.geometry.dofmaps[0][cells]]
 
 
 def _outside(reference: Real) -> Real:
@@ -60,7 +64,7 @@ def _solved(jacobians: Real, offsets: Real) -> Real:
 def _pulled_back(mesh: Any, cells: Indices, points: Real) -> tuple[Real, Real]:
     """The reference coordinates of each point in its cell, and how far outside the cell they are."""
     dimension, element = points.shape[1], map_element(mesh)
-    nodes = mesh.geometry.x[:, :dimension][mesh.geometry.dofmaps[0][cells]]
+    nodes = nodes_of(mesh, cells)
     points, nodes = points - nodes[:, 0], nodes - nodes[:, :1]
     reference = _solved(nodes[:, 1 : dimension + 1].mT, points)
     distance, moving = np.full(len(cells), np.inf), np.flatnonzero(_outside(reference) < 2 * REACH)

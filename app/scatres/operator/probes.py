@@ -3,12 +3,12 @@
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from scatres.operator.algebra.pencil import Block
 from scatres.operator.equations.assemble import Discretisation
+from scatres.operator.exterior.hankel import Real
 from scatres.operator.facets import map_element
-from scatres.operator.locating import Located, Real, locate
+from scatres.operator.locating import Located, locate, nodes_of
 from scatres.operator.sampling import Samples, basis_matrix
 
 
@@ -16,7 +16,7 @@ def _vector_basis(space: Any, found: Located) -> Real:
     """e_r, e_z and f of Maxwell's mixed element, by point and basis function."""
     mesh, (_, cells, reference) = space.mesh, found
     nedelec, lagrange = (element.basix_element for element in space.ufl_element().sub_elements)
-    nodes = mesh.geometry.x[:, :2][mesh.geometry.dofmaps[0][cells]]
+    nodes = nodes_of(mesh, cells)
     slopes = map_element(mesh).tabulate(1, reference)[1:, :, :, 0]
     inverses = np.linalg.inv(np.einsum("jpn,pni->pij", slopes, nodes - nodes[:, :1]))
     basis = np.zeros((len(cells), nedelec.dim + lagrange.dim, 3))
@@ -42,9 +42,7 @@ class Probes:
             tables = _vector_basis(space, found)
         else:
             tables = space.element.basix_element.tabulate(0, found.reference)[..., 0]
-        matrices: list[csr_array] = [
-            basis_matrix(space, found.rows, found.cells, t, len(points)) for t in tables
-        ]
+        matrices = (basis_matrix(space, found.rows, found.cells, table, len(points)) for table in tables)
         self.samples = [Samples(comm, points, matrix) for matrix in matrices]
 
     def of(self, block: Block, order: int) -> Block:

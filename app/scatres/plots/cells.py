@@ -4,16 +4,15 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-from dolfinx import la
 from dolfinx.mesh import Mesh
 from mpi4py import MPI
 from numpy.typing import NDArray
 
 from scatres.meshing.cells.triangulation import Indices
+from scatres.operator.exterior.hankel import Real
 from scatres.operator.facets import map_element
+from scatres.operator.locating import nodes_of
 from scatres.problem.geometry.shapes import Points
-
-Real = NDArray[np.float64]
 
 
 def own_cells(mesh: Mesh) -> Indices:
@@ -27,11 +26,6 @@ def is_curved(mesh: Mesh) -> bool:
 def basis(element: Any, reference: Real) -> Real:
     """A Basix element's functions (columns) at points of the reference cell (rows)."""
     return element.tabulate(0, np.ascontiguousarray(reference))[0, :, :, 0]
-
-
-def nodes_of(mesh: Mesh, cells: NDArray[Any]) -> Real:
-    """The coordinates of the nodes of each of `cells`, the vertices first."""
-    return mesh.geometry.x[:, : mesh.topology.dim][mesh.geometry.dofmaps[0][cells]]
 
 
 def positions(mesh: Mesh, cells: NDArray[Any], reference: Real) -> Real:
@@ -68,15 +62,3 @@ def longest_sides(mesh: Mesh) -> Real:
     vertices = mesh.geometry.x[mesh.geometry.dofmaps[0][own_cells(mesh), :count]]
     pairs = combinations(range(count), 2)
     return np.max([np.linalg.norm(vertices[:, i] - vertices[:, j], axis=1) for i, j in pairs], axis=0)
-
-
-def around_facets(mesh: Mesh, values: Indices) -> Real:
-    """For each facet of each cell, the sum of `values` over the one or two cells that have it."""
-    topology, dimension = mesh.topology, mesh.topology.dim
-    topology.create_entities(dimension - 1)
-    facets = topology.connectivity(dimension, dimension - 1).array.reshape(-1, dimension + 1)[: len(values)]
-    sums = la.vector(topology.index_map(dimension - 1), dtype=np.float64)
-    sums.array[:] = np.bincount(facets.ravel(), np.repeat(values, dimension + 1), len(sums.array))
-    sums.scatter_reverse(la.InsertMode.add)
-    sums.scatter_forward()
-    return sums.array[facets]

@@ -10,7 +10,7 @@ from matplotlib.colors import Normalize
 from matplotlib.transforms import offset_copy
 
 from scatres.errors import InputError
-from scatres.plots.modes import Part, add_scale, paint, part_named, standing_phase
+from scatres.plots.modes import Colouring, add_scale, paint, part_named, standing_phase
 from scatres.plots.quantities import Choices, Quantity, Sampler, checked_functions
 from scatres.plots.scales import spelt
 from scatres.plots.tiles import Tile, page, tiles_of
@@ -42,7 +42,7 @@ def _footer(ax: Axes, quantity: Quantity, note: str) -> None:
     ax.text(left, bottom, "\n" * narrow + note, va="top", size="x-small", transform=below)
 
 
-def _draw(ax: Axes, tile: Tile, quantity: Quantity, part: Part) -> None:
+def _draw(ax: Axes, tile: Tile, quantity: Quantity, part: Colouring) -> None:
     turned = quantity.values * np.exp(-1j * standing_phase(quantity.values, part))
     image = paint(ax, quantity._replace(values=turned), part)
     ax.set_title(tile.title(context_of(quantity.view.raster.mesh).units), size="medium", pad=3)
@@ -69,7 +69,7 @@ class Gallery:
         sampler = self._samplers.setdefault(mesh, Sampler(mesh, PIXELS, close=True))
         return sampler.quantity(functions, choices, part == "modulus")
 
-    def _page(self, quantities: list[Quantity], part: Part) -> list[Axes]:
+    def _page(self, quantities: list[Quantity], part: Colouring) -> list[Axes]:
         extents = np.reshape([quantity.view.extent for quantity in quantities] or [(0, 1, 0, 1)], (-1, 2, 2))
         width, height = np.ptp(extents, axis=2).max(axis=0)
         shown, count = sum(len(tile.numbers) for tile in self.tiles[:MOST_TILES]), len(self.resonances)

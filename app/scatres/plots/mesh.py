@@ -11,7 +11,7 @@ from scatres.plots.cells import longest_sides, own_cells
 from scatres.plots.figures import axes, scale_axes
 from scatres.plots.outlines import side_lines
 from scatres.plots.views import BODY, View, plane_view, solid_view
-from scatres.results.materials import materials_of
+from scatres.results.context import materials_of
 from scatres.runtime.threads import one_thread
 
 # Across the picture. The edges of tetrahedra are one pixel wide.

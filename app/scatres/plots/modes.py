@@ -24,7 +24,7 @@ OUTLIERS, BULK = 1.5, 0.995
 DARK = 0.02
 
 
-class Part(NamedTuple):
+class Colouring(NamedTuple):
     """A real part of a complex field: its colour map, and its limits for a field of largest modulus 1."""
 
     of: Callable[[Any], Any]
@@ -35,20 +35,20 @@ class Part(NamedTuple):
 
 # Signed values get a diverging map that is white at 0, sizes a uniform one, and angles a cyclic one.
 PARTS = {
-    "real": Part(np.real, "Re {}", "RdBu_r", (-1, 1)),
-    "imag": Part(np.imag, "Im {}", "RdBu_r", (-1, 1)),
-    "modulus": Part(np.abs, "|{}|", "viridis", (0, 1)),
-    "phase": Part(np.angle, "arg {}", "twilight", None),
+    "real": Colouring(np.real, "Re {}", "RdBu_r", (-1, 1)),
+    "imag": Colouring(np.imag, "Im {}", "RdBu_r", (-1, 1)),
+    "modulus": Colouring(np.abs, "|{}|", "viridis", (0, 1)),
+    "phase": Colouring(np.angle, "arg {}", "twilight", None),
 }
 
 
-def part_named(name: str) -> Part:
+def part_named(name: str) -> Colouring:
     if not isinstance(name, str) or name not in PARTS:
         raise InputError(f"part must be one of {', '.join(PARTS)}, not {name!r}")
     return PARTS[name]
 
 
-def standing_phase(values: np.ma.MaskedArray, part: Part) -> float:
+def standing_phase(values: np.ma.MaskedArray, part: Colouring) -> float:
     """The angle to turn a mode back by, so that its real part is largest; 0 if `part` shows no sign.
 
     A mode's phase is a convention, and under the solvers' one a high-Q mode is almost purely imaginary.
@@ -56,7 +56,7 @@ def standing_phase(values: np.ma.MaskedArray, part: Part) -> float:
     return float(np.angle((values**2).sum())) / 2 if part.limits == (-1, 1) else 0.0
 
 
-def paint(ax: Axes, quantity: Quantity, part: Part) -> AxesImage:
+def paint(ax: Axes, quantity: Quantity, part: Colouring) -> AxesImage:
     shown = part.of(quantity.values)
     sizes = np.abs(shown.compressed())
     largest = sizes.max(initial=0) or 1.0
@@ -66,7 +66,7 @@ def paint(ax: Axes, quantity: Quantity, part: Part) -> AxesImage:
     return quantity.view.show(ax, shown, cmap=part.colours, vmin=low, vmax=high)
 
 
-def add_scale(colours: ScalarMappable, figure: FigureBase, part: Part, **place: Any) -> None:
+def add_scale(colours: ScalarMappable, figure: FigureBase, part: Colouring, **place: Any) -> None:
     bar = figure.colorbar(colours, label=part.label, **place)
     if part.limits is None:
         bar.set_ticks([-np.pi, 0, np.pi], labels=["−π", "0", "π"])

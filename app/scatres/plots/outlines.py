@@ -13,10 +13,11 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from scatres.meshing.cells.triangulation import OUTER
-from scatres.plots.cells import Real, around_facets, is_curved, on_facets, own_cells
+from scatres.operator.exterior.hankel import Real
+from scatres.operator.sampling import around_facets
+from scatres.plots.cells import is_curved, on_facets, own_cells
 from scatres.plots.pieces import sliced_facets
-from scatres.results.context import context_of
-from scatres.results.materials import materials_of
+from scatres.results.context import context_of, materials_of
 
 # Points on a curved side: one that turns by 45 degrees is then followed to 5e-4 of its radius.
 SIDE_POINTS = 13

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 from scatres.meshing.cells.distribute import child_corners
 from scatres.meshing.cells.triangulation import Indices
 from scatres.meshing.solids.distribute import child_corners as child_tetrahedra
-from scatres.plots.cells import Real, is_curved, longest_sides, nodes_of, on_facets, own_cells, positions
+from scatres.operator.exterior.hankel import Real
+from scatres.operator.locating import nodes_of
+from scatres.plots.cells import is_curved, longest_sides, on_facets, own_cells, positions
 
 # Curved cells are drawn in straight pieces of about this many pixels, which stray by far less than one.
 PIECE = 12

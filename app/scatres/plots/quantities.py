@@ -11,11 +11,10 @@ from mpi4py import MPI
 
 from scatres.errors import InputError
 from scatres.operator.exterior.hankel import Complex
-from scatres.operator.exterior.legendre import azimuthal
+from scatres.operator.sources.channels import Channel
 from scatres.plots.views import BODY, SLICES, View, plane_view, solid_view
 from scatres.problem.values import finite
-from scatres.results.context import HARMONICS, Harmonic, context_of
-from scatres.results.light_modes import cartesian
+from scatres.results.context import CHANNELS, context_of
 
 COMPONENTS = tuple(field + part for field in "EH" for part in ("", "x", "y", "z", "r", "phi"))
 # A later plane or component is drawn only if it is this much stronger, lest noise choose among equals.
@@ -76,13 +75,9 @@ def _strongest(candidates: Iterator[Quantity]) -> Quantity:
     return best
 
 
-def _turned(values: Complex, harmonic: Harmonic | None, phi: float) -> Complex:
+def _turned(values: Complex, channel: Channel | None, phi: float) -> Complex:
     """The field on the half plane at `phi`: u, or the Cartesian components of E and H."""
-    if harmonic is None:
-        return values
-    if values.shape[-1] == 1:
-        return values * azimuthal(harmonic.order, np.array(phi), harmonic.sine)
-    return values @ cartesian(np.eye(6, dtype=complex), np.full(6, phi), *harmonic)
+    return values if channel is None else values @ channel.cartesian(np.eye(values.shape[-1]), phi)
 
 
 def _component(values: Complex, name: str, phi: float) -> Complex:
@@ -139,9 +134,8 @@ class Sampler:
     def _of_triangles(
         self, functions: Sequence[Function], choices: Choices, modulus: bool
     ) -> Iterator[Quantity]:
-        harmonics = [HARMONICS.get(function) for function in functions]
-        known = [harmonic for harmonic in harmonics if harmonic]
-        orders, two_sided = {harmonic.order for harmonic in known}, len(known) == len(functions)
+        channels = [CHANNELS.get(function) for function in functions]
+        orders, two_sided = {channel.order or 0 for channel in channels if channel}, all(channels)
         view = self._view(plane_view, two_sided=two_sided)
         images = [view.raster.values(function) for function in functions]
         if choices.phi is not None and not two_sided:
@@ -152,7 +146,7 @@ class Sampler:
         for degrees in planes:
             angles = np.radians([degrees, degrees + 180])
             sides = [
-                np.sum([_turned(*pair, phi) for pair in zip(images, harmonics, strict=True)], axis=0)
+                np.sum([_turned(*pair, phi) for pair in zip(images, channels, strict=True)], axis=0)
                 for phi in angles
             ]
             place = f"φ = {degrees:.4g}°" if two_sided and orders != {0} else ""

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.typing import NDArray
 
+from scatres.operator.sources.channels import Channel
 from scatres.problem.units import Units
 
 if TYPE_CHECKING:
@@ -14,23 +15,24 @@ if TYPE_CHECKING:
 
 
 class Context(NamedTuple):
-    """Whether a mesh is a meridian section, its units, and its rows of (cell, facet) by tag."""
+    """Whether a mesh is a meridian section, its units, its (cell, facet) by tag, and each cell's medium."""
 
     revolved: bool = False
     units: Units = Units()
     facets: dict[int, NDArray[np.int32]] | None = None
-
-
-class Harmonic(NamedTuple):
-    """A function on a meridian section goes with cos mφ or, if `sine`, with sin mφ. m is the `order`."""
-
-    order: int
-    sine: bool = False
+    materials: NDArray[np.int64] | None = None
 
 
 CONTEXTS: "WeakKeyDictionary[Mesh, Context]" = WeakKeyDictionary()
-HARMONICS: "WeakKeyDictionary[Function, Harmonic]" = WeakKeyDictionary()
+# The channel of each function on a meridian section.
+CHANNELS: "WeakKeyDictionary[Function, Channel]" = WeakKeyDictionary()
 
 
 def context_of(mesh: "Mesh") -> Context:
     return CONTEXTS.get(mesh, Context())
+
+
+def materials_of(mesh: "Mesh") -> NDArray[np.int64]:
+    """The material of each cell that this rank owns; 0, the open medium, in a mesh of no result."""
+    count, materials = mesh.topology.index_map(mesh.topology.dim).size_local, context_of(mesh).materials
+    return np.zeros(count, np.int64) if materials is None else materials[:count]

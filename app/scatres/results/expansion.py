@@ -4,9 +4,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from scatres.operator.exterior.hankel import Complex
+from scatres.operator.exterior.hankel import Complex, Real
 from scatres.problem.arrays import radians
 from scatres.problem.units import Units
 from scatres.results.modes import Mode
@@ -14,8 +13,6 @@ from scatres.results.table import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-Real = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)

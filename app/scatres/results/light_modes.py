@@ -6,27 +6,10 @@ from typing import Any
 import numpy as np
 
 from scatres.errors import InputError
-from scatres.operator.exterior.hankel import Complex
-from scatres.operator.exterior.legendre import azimuthal
-from scatres.problem.arrays import positions, reals
+from scatres.operator.exterior.hankel import Complex, Real
+from scatres.problem.arrays import reals
 from scatres.problem.materials.physics import Medium
-from scatres.results.modes import Mode, Real, meridian
-
-
-def cartesian(values: Complex, phi: Real, order: int, sine: bool) -> Complex:
-    """Rows of (E_x, E_y, E_z, H_x, H_y, H_z), from the components of a meridian section turned to `phi`."""
-    cos, sin = _factors(order, phi, sine)
-    e_r, e_phi, e_z, h_r, h_phi, h_z = values.T * np.array([cos, sin, cos, sin, cos, sin])
-    c, s = np.cos(phi), np.sin(phi)
-    return np.column_stack(
-        [c * e_r - s * e_phi, s * e_r + c * e_phi, e_z, c * h_r - s * h_phi, s * h_r + c * h_phi, h_z]
-    )
-
-
-def _factors(order: int, phi: Real, sine: bool) -> tuple[Real, Real]:
-    """Those of E_z and of E_φ. The sine mode is the cosine mode turned by a quarter of its period."""
-    cos, sin = azimuthal(order, phi), azimuthal(order, phi, sine=True)
-    return (sin, -cos) if sine else (cos, sin)
+from scatres.results.modes import Mode
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,20 +25,13 @@ class LightMode(Mode):
     # By material; None if the problem was saved without them.
     media: dict[int, Medium] | None = field(repr=False, default=None)
 
-    def _both(self, points: Any) -> tuple[Complex, Any]:
-        given = positions(points, 3)
-        section, phi = meridian(given.reshape(-1, 3))
-        values, materials = self.on_mesh(section)
-        both = cartesian(values, phi, self.order or 0, self.sine)
-        return both.reshape(*given.shape[:-1], 6), materials.reshape(given.shape[:-1])
-
     def __call__(self, points: Any) -> Complex:
         """(E_x, E_y, E_z) at (x, y, z), or at each row of an array. It is NaN inside a conductor."""
-        return self._both(points)[0][..., :3]
+        return self._at(points)[0][..., :3]
 
     def magnetic(self, points: Any) -> Complex:
         """(H_x, H_y, H_z) likewise, times the open medium's impedance, so that H = curl E / ik."""
-        return self._both(points)[0][..., 3:]
+        return self._at(points)[0][..., 3:]
 
     def far_field(self, angles: Any, phi: Any = None) -> Complex:
         """The θ and φ components of E_∞, along a last axis, where E ~ exp(ikr) E_∞ / r.
@@ -64,8 +40,7 @@ class LightMode(Mode):
             angles: The polar angles θ from the z-axis, in degrees.
             phi: The azimuth of each; 0 if not given.
         """
-        values, azimuths = self._pattern(angles, phi)
-        return values * np.stack(_factors(self.order or 0, azimuths, self.sine), axis=-1)
+        return super().far_field(angles, phi)
 
     def _coupling(self, points: Any, direction: Any) -> tuple[Complex, Complex]:
         """1 / V, and the relative ε, at the points."""
@@ -74,7 +49,7 @@ class LightMode(Mode):
             raise InputError(f"direction must be that of the dipole, such as (0, 0, 1), not {direction!r}")
         if self.media is None:
             raise InputError("this spectrum was saved without its materials; solve its problem again")
-        values, materials = self._both(points)
+        values, materials = self._at(points)
         eps = np.ones(materials.shape, complex)
         for material in np.unique(materials[materials > 0]).tolist():
             a = self.media[material].at(self.k).a

@@ -6,21 +6,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scatres.errors import InputError
-from scatres.operator.exterior import circle_waves
-from scatres.operator.exterior.hankel import Complex
-from scatres.operator.exterior.legendre import azimuthal
+from scatres.operator.exterior.hankel import Complex, Real
 from scatres.operator.exterior.protocol import Outside
 from scatres.operator.locating import locate
-from scatres.problem.arrays import NOTHING, positions, radians
+from scatres.operator.sources.channels import Channel, directions_at, meridian
+from scatres.problem.arrays import NOTHING, positions
 from scatres.results.site import Site
 from scatres.runtime.parallel import total
 
 if TYPE_CHECKING:
     from dolfinx.fem import Function
     from matplotlib.axes import Axes
-
-Real = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,14 +73,19 @@ class Mode:
 
         It is NaN inside an obstacle that no wave enters.
         """
+        return self._at(points)[0][..., 0][()]
+
+    def _at(self, points: Any) -> tuple[Complex, NDArray[np.int64]]:
+        """At a user's points, the Cartesian components along a last axis, and the materials."""
         given = positions(points, self.site.kind.space.dimension)
-        x = given.reshape(-1, given.shape[-1])
-        if self.order is None:
-            return self.on_mesh(x)[0].reshape(given.shape[:-1])[()]
-        section, phi = meridian(x)
-        return (self.on_mesh(section)[0][:, 0] * azimuthal(self.order, phi, self.sine)).reshape(
-            given.shape[:-1]
-        )[()]
+        x, shape = given.reshape(-1, given.shape[-1]), given.shape[:-1]
+        section, phi = (x, np.zeros(len(x))) if self.order is None else meridian(x)
+        values, materials = self.on_mesh(section)
+        return self.channel.cartesian(values, phi).reshape(*shape, values.shape[1]), materials.reshape(shape)
+
+    @property
+    def channel(self) -> Channel:
+        return Channel(self.order, self.sine)
 
     @property
     def amplitudes(self) -> Complex:
@@ -98,21 +99,12 @@ class Mode:
                 from the z-axis, where u ~ exp(ikr) u_∞ / r.
             phi: In space, the azimuth of each; 0 if not given.
         """
-        if self.site.kind.space.plane:
-            if phi is not None:
-                raise InputError("a direction in the plane is one angle; leave phi out")
-            return circle_waves.pattern(self.k, self.amplitudes, complex(*self.center), radians(angles))
-        values, azimuths = self._pattern(angles, phi)
-        return values if self.order is None else values * azimuthal(self.order, azimuths, self.sine)
-
-    def _pattern(self, angles: Any, phi: Any) -> tuple[Complex, Real]:
-        """The far field about the origin, without any factor in φ; and φ in radians."""
-        theta, azimuths = spherical_angles(angles, phi)
-        sin, cos = np.sin(theta), np.cos(theta)
-        solid = [sin * np.cos(azimuths), sin * np.sin(azimuths), cos]
-        directions = np.stack(solid if self.order is None else [sin, cos], axis=-1)
-        values = np.tensordot(self.outside.harmonics(directions), self.amplitudes, (theta.ndim, 0))
-        return (values.T * np.exp(-1j * self.k * (directions @ self.center)).T).T, azimuths
+        toward = directions_at(self.site.kind.space.dimension, angles, phi)
+        rows = toward.reshape(-1, toward.shape[-1])
+        # On a body of revolution, the centre is a height on the axis.
+        ahead = rows @ self.center if self.order is None else rows[:, 2] * self.center[1]
+        values = self.amplitudes @ self.channel.harmonics(self.outside, rows)
+        return shaped(values * np.exp(-1j * self.k * ahead)[:, None], toward.shape[:-1])[()]
 
     def plot(self, ax: "Axes | None" = None, *, part: str = "real", **choices: Any) -> "Axes":
         """Draw the "real" or "imag" part, the "modulus" or the "phase" of the mode inside Γ_R.
@@ -127,17 +119,7 @@ class Mode:
         return f"<p>Mode at k = {self.k:.6g}</p>"
 
 
-def meridian(x: Real) -> tuple[Real, Real]:
-    """Rows of (r, z), and the azimuths φ, of rows of (x, y, z)."""
-    return np.column_stack([np.hypot(x[:, 0], x[:, 1]), x[:, 2]]), np.arctan2(x[:, 1], x[:, 0])
-
-
-def spherical_angles(theta: Any, phi: Any) -> tuple[Real, Real]:
-    """From degrees to radians with 0 ≤ θ ≤ π. A θ past the pole goes on down the other side."""
-    try:
-        polar, azimuths = np.broadcast_arrays(radians(theta), radians(0 if phi is None else phi))
-    except InputError:
-        raise
-    except ValueError:
-        raise InputError("give one phi, or one for each of the angles") from None
-    return np.abs(np.angle(np.exp(1j * polar))), azimuths + np.pi * (np.sin(polar) < 0)
+def shaped(values: Complex, shape: tuple[int, ...]) -> Complex:
+    """From rows of components to the places' own `shape`. A scalar has no axis for components."""
+    count = values.shape[-1]
+    return values.reshape(*values.shape[:-2], *shape, count)[..., 0 if count == 1 else slice(None)]

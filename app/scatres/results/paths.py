@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from scatres.operator.exterior.hankel import Complex
+from scatres.operator.exterior.hankel import Complex, Real
 from scatres.problem.region import Region
 from scatres.problem.units import Units
 from scatres.results.path_table import path_table
@@ -15,8 +15,6 @@ from scatres.results.spectrum import FORMAT
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-Real = NDArray[np.float64]
 
 # A notebook shows this many rows from each end of a longer table.
 ENDS = 10

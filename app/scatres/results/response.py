@@ -1,27 +1,24 @@
 """The response to a source on one discretisation, in the units of the frame."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import reduce
+from operator import add
 from typing import cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scatres.operator.algebra.pencil import real_product
 from scatres.operator.equations.assemble import Discretisation
-from scatres.operator.exterior.hankel import Complex
+from scatres.operator.exterior.hankel import Complex, Real
 from scatres.operator.exterior.protocol import Outside
-from scatres.operator.sources.channels import WHOLE, Channel
 from scatres.operator.sources.incident import IncidentLoad
-from scatres.operator.sources.loads import Load, LoadInPlane
+from scatres.operator.sources.loads import Load
 from scatres.operator.sources.point_load import PointLoad
-from scatres.results.wave import TINY, Model, Part, Wave
+from scatres.results.wave import TINY, Evaluator, PartialWave, ScatteredWave
 from scatres.solvers.driven import Driven, batches
 from scatres.solvers.reduced.basis import Basis
 from scatres.solvers.reduced.reduction import Reduction
 from scatres.solvers.sweep import Sweep
-
-Real = NDArray[np.float64]
 
 
 def _outside(basis: Basis) -> Outside:
@@ -33,12 +30,6 @@ def _traces(basis: Basis, load: Load, k: Real, y: Complex) -> Complex:
     return (real_product(basis.moments.T, y) - load.incoming(k)).T
 
 
-def scale_of(basis: Basis, load: Load, k: Real, y: Complex) -> Real:
-    """The root of the power that is scattered."""
-    amplitudes = _outside(basis).radiated(k, _traces(basis, load, k, y))
-    return np.maximum(np.sqrt(k) * np.linalg.norm(amplitudes, axis=1), TINY)
-
-
 def _absorbed(basis: Basis, k: Real, y: Complex) -> Real:
     """-Im(z̄ᵀP(k)z) / k: the power that media and walls turn into heat, not a difference of fluxes."""
     lost = np.zeros(len(k))
@@ -48,91 +39,72 @@ def _absorbed(basis: Basis, k: Real, y: Complex) -> Real:
     return lost / k
 
 
+def _emitted(model: Driven, k: Real, y: Complex) -> Real | None:
+    """The power of a point source in a lossy medium. z lacks its singular field, and what that loses."""
+    load = model.load
+    if not (isinstance(load, PointLoad) and load.in_loss):
+        return None
+    parts = [load.emitted(k[at], real_product(model.rows, y[:, at])) for at in batches(len(k))]
+    return np.concatenate([np.zeros(0), *parts])
+
+
 @dataclass(frozen=True, eq=False)
 class Response:
-    """The solutions z = V y of one channel. `reduction` bounds their relative errors against the full B."""
+    """The `wave` that the reduced `models` give, one for each of its channels. Responses add up.
+
+    `reduction` bounds its relative error against the full B(k), and `tail` is that of the channels left out.
+    `emitted` is the power of a point source in a lossy medium.
+    """
 
     discretisation: Discretisation
-    model: Driven
-    k: Real
-    y: Complex
-    reduction: float = 0.0
-    channel: Channel = WHOLE
-
-    def at(self, k: Real) -> "Response":
-        """The same model at other wavenumbers."""
-        return replace(self, k=k, y=self.model.coordinates(k), reduction=0.0)
-
-    @cached_property
-    def part(self) -> Part:
-        basis = self.model.basis
-        outside, traces = _outside(basis), _traces(basis, self.model.load, self.k, self.y)
-        return Part(self.channel, outside, basis.blocks, self.y, traces, outside.radiated(self.k, traces))
-
-    @property
-    def amplitudes(self) -> Complex:
-        return self.part.amplitudes
-
-    @cached_property
-    def emitted(self) -> Real | None:
-        """The power of a point source in a lossy medium. z lacks its singular field, and what that loses."""
-        load, rows = self.model.load, self.model.rows
-        if not (isinstance(load, PointLoad) and load.in_loss):
-            return None
-        parts = [load.emitted(self.k[at], real_product(rows, self.y[:, at])) for at in batches(len(self.k))]
-        return np.concatenate([np.zeros(0), *parts])
-
-    @cached_property
-    def absorption(self) -> Real:
-        if self.emitted is None:
-            return _absorbed(self.model.basis, self.k, self.y)
-        return self.emitted - (np.abs(self.amplitudes) ** 2).sum(axis=1)
-
-
-@dataclass(frozen=True, eq=False)
-class Superposition:
-    """The `responses` of all channels at the same k. `tail` is the relative error of leaving out the rest."""
-
-    responses: tuple[Response, ...]
+    models: tuple[Driven, ...]
+    wave: ScatteredWave
+    emitted: Real | None
+    reduction: float
     tail: Real | float = 0.0
 
     @staticmethod
-    def of(response: "Response | Superposition") -> "Superposition":
-        return response if isinstance(response, Superposition) else Superposition((response,))
+    def of(
+        discretisation: Discretisation, model: Driven, k: Real, y: Complex, error: float = 0.0
+    ) -> "Response":
+        """That of one channel, from the solutions z = V y."""
+        basis, load, outside = model.basis, model.load, _outside(model.basis)
+        traces, emitted = _traces(basis, load, k, y), _emitted(model, k, y)
+        part = PartialWave(load.channel, outside, basis.blocks, y, traces, outside.radiated(k, traces))
+        if emitted is None:
+            absorption = _absorbed(basis, k, y)
+        else:
+            absorption = emitted - (np.abs(part.amplitudes) ** 2).sum(axis=1)
+        wave = ScatteredWave(
+            k, (part,), absorption, load.incident if isinstance(load, IncidentLoad) else None
+        )
+        return Response(discretisation, (model,), wave, emitted, error)
 
-    def at(self, k: Real) -> "Superposition":
-        return Superposition(tuple(response.at(k) for response in self.responses))
+    def __add__(self, other: "Response") -> "Response":
+        parts, absorption = self.wave.parts + other.wave.parts, self.wave.absorption + other.wave.absorption
+        return replace(
+            self,
+            models=self.models + other.models,
+            wave=replace(self.wave, parts=parts, absorption=absorption),
+            reduction=float(np.hypot(self.reduction, other.reduction)),
+        )
+
+    def at(self, k: Real) -> "Response":
+        """The same models at other wavenumbers."""
+        return reduce(add, (Response.of(self.discretisation, m, k, m.coordinates(k)) for m in self.models))
 
     @property
     def k(self) -> Real:
-        return self.responses[0].k
+        return self.wave.k
 
     @property
     def load(self) -> Load:
         """That of the first channel."""
-        return self.responses[0].model.load
+        return self.models[0].load
 
     @property
-    def model(self) -> Model:
-        discretisation = self.responses[0].discretisation
-        in_plane = discretisation.kind.space.plane
-        return Model(discretisation, cast(LoadInPlane, self.load) if in_plane else None)
-
-    @cached_property
-    def wave(self) -> Wave:
-        parts = tuple(response.part for response in self.responses)
-        absorption = np.sum([response.absorption for response in self.responses], axis=0)
-        return Wave(
-            self.k, parts, absorption, self.load.incident if isinstance(self.load, IncidentLoad) else None
-        )
-
-    @property
-    def emitted(self) -> Real | None:
-        return self.responses[0].emitted
-
-    @property
-    def reduction(self) -> float:
-        return float(np.linalg.norm([response.reduction for response in self.responses]))
+    def evaluator(self) -> Evaluator:
+        return Evaluator(self.discretisation, self.load if isinstance(self.load, PointLoad) else None)
 
     @property
     def scale(self) -> Real:
@@ -142,13 +114,20 @@ class Superposition:
     @property
     def strength(self) -> Real:
         """That over the root mean square of the unknowns."""
-        squares = np.sum([(np.abs(response.y) ** 2).sum(axis=0) for response in self.responses], axis=0)
-        return (self.scale + TINY) / (np.sqrt(squares / self.model.discretisation.size) + TINY)
+        squares = np.sum([(np.abs(part.y) ** 2).sum(axis=0) for part in self.wave.parts], axis=0)
+        return (self.scale + TINY) / (np.sqrt(squares / self.discretisation.size) + TINY)
 
 
-def sweep_of(reduction: Reduction, load: Load, k: Real) -> Sweep:
-    """Errors are measured against the root of the power that is scattered."""
-    return Sweep(reduction, load, k, partial(scale_of, reduction.basis, load))
+def sweep_of(reduction: Reduction, load: Load, k: Real, floor: Real | None = None) -> Sweep:
+    """Errors count against the root of the power that is scattered, with a `floor`² from other channels."""
+    basis, order = reduction.basis, np.argsort(k)
+
+    def scale(at: Real, y: Complex) -> Real:
+        amplitudes = _outside(basis).radiated(at, _traces(basis, load, at, y))
+        own = np.maximum(np.sqrt(at) * np.linalg.norm(amplitudes, axis=1), TINY)
+        return own if floor is None else np.hypot(own, np.interp(at, k[order], floor[order]))
+
+    return Sweep(reduction, load, k, scale)
 
 
 def far_field_error(sweep: Sweep, poles: Complex) -> float:
@@ -169,4 +148,4 @@ def far_field_error(sweep: Sweep, poles: Complex) -> float:
 
 def respond(discretisation: Discretisation, sweep: Sweep, accuracy: float, dual: float = 1.0) -> Response:
     y, error = sweep.converge(accuracy, dual)
-    return Response(discretisation, sweep.driven, sweep.k, y, error)
+    return Response.of(discretisation, sweep.driven, sweep.k, y, error)

@@ -4,10 +4,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scatres.errors import InputError
-from scatres.operator.exterior.hankel import Complex
+from scatres.operator.exterior.hankel import Complex, Real
 from scatres.problem.kind import Kind
 from scatres.problem.meshed import MeshProblem
 from scatres.problem.obstacles import Problem
@@ -20,8 +19,6 @@ from scatres.results.spectrum import FORMAT, Spectrum
 if TYPE_CHECKING:
     from dolfinx.fem import Function
     from matplotlib.axes import Axes
-
-Real = NDArray[np.float64]
 
 # Frequencies are rounded to this many digits, so that 440 Hz comes back from its k as it was given.
 DIGITS = 14

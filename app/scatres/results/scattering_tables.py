@@ -6,15 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from scatres.operator.exterior.hankel import Complex
+from scatres.operator.exterior.hankel import Complex, Real
 from scatres.problem.units import HERTZ, Units, hertz_unit
 from scatres.results.display import DISCRETE_ERROR, error_bound, legend, shown, spectrum_table
 from scatres.results.table import Table
 
 if TYPE_CHECKING:
     from scatres.results.scattering import Scattering
-
-Real = NDArray[np.float64]
 
 # A sweep with more k than this is summed up, by this many of its highest peaks and a few other rows.
 MOST_ROWS, MOST_PEAKS = 25, 12
@@ -60,7 +58,7 @@ def samples(result: "Scattering") -> tuple[Real, Real, Real, Real]:
     return k, scattered, absorbed, np.append(result.error, result.peaks.error)
 
 
-def _telling(k: Real, curves: Sequence[Real], errors: Real) -> NDArray[np.intp]:
+def _landmarks(k: Real, curves: Sequence[Real], errors: Real) -> NDArray[np.intp]:
     """The ends of a sweep, the extremes of its `curves`, their highest peaks, and its largest error."""
     order = np.argsort(k)
     chosen = {order[0], order[-1], errors.argmax()}
@@ -76,7 +74,9 @@ def _printed(result: "Scattering") -> NDArray[np.intp]:
     """The k at which fields are printed."""
     if len(result.k) <= MOST_ROWS:
         return np.arange(len(result.k))
-    return _telling(result.k, (result.cross_section, result.absorption), samples(result)[3][: len(result.k)])
+    return _landmarks(
+        result.k, (result.cross_section, result.absorption), samples(result)[3][: len(result.k)]
+    )
 
 
 def cross_sections(result: "Scattering") -> Table:
@@ -85,7 +85,7 @@ def cross_sections(result: "Scattering") -> Table:
     if units.unit:
         caption += f" in {units.unit}{'' if result.problem.scene.space.plane else '^2'}"
     if count > MOST_ROWS:
-        rows = _telling(k, (scattered, absorbed), errors[:count])
+        rows = _landmarks(k, (scattered, absorbed), errors[:count])
         caption += f": the ends, extremes and peaks of {count} samples"
     curves = {"cross section": scattered, "absorption": absorbed}
     if absorbed.any():

@@ -15,11 +15,11 @@ from scatres.meshing.cells.triangulation import Indices
 from scatres.operator.equations import equation_of
 from scatres.operator.equations.assemble import Discretisation
 from scatres.operator.exterior.hankel import Complex
+from scatres.operator.sources.channels import Channel
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.kind import Kind
 from scatres.problem.units import Units
-from scatres.results.context import CONTEXTS, HARMONICS, Context, Harmonic
-from scatres.results.materials import remember_materials
+from scatres.results.context import CHANNELS, CONTEXTS, Context
 from scatres.results.rebuilt import Rebuilt
 from scatres.runtime.compiled_objects import copied_vector, with_coordinates
 
@@ -46,11 +46,8 @@ class _Live:
 class _Maker:
     """Makes the DOLFINx objects. A mesh or a space that the user still holds is used again."""
 
-    def __init__(
-        self, comm: MPI.Comm, element: Any, materials: Indices, context: Context, make_mesh: Callable[[], Any]
-    ) -> None:
-        self.comm, self.element, self.materials, self.make_mesh = comm, element, materials, make_mesh
-        self.context = context
+    def __init__(self, comm: MPI.Comm, element: Any, context: Context, make_mesh: Callable[[], Any]) -> None:
+        self.comm, self.element, self.context, self.make_mesh = comm, element, context, make_mesh
         self.held: list[Callable[[], Any]] = [lambda: None] * 2
 
     def __call__(self, mesh: Any = None) -> _Live:
@@ -62,7 +59,6 @@ class _Maker:
             )
         mesh = mesh or self.make_mesh()
         space = space or fem.functionspace(mesh, self.element)
-        remember_materials(mesh, self.materials)
         CONTEXTS[mesh] = self.context
         self.held = [weakref.ref(mesh), weakref.ref(space)]
         return _Live(space, la.vector(space.dofmap.index_map, space.dofmap.index_map_bs, np.complex128))
@@ -91,8 +87,8 @@ class Site:
         self.materials, self.facets, self.fully_tagged = materials, facets, fully_tagged
         # On a body of revolution, the azimuthal order of each mode, by the identity of its array.
         self.orders: dict[int, int | None] = {}
-        context = Context(self.kind.space.revolved, units, facets)
-        maker = _Maker(comm, self.equation.field_element(degree), materials, context, make_mesh)
+        context = Context(self.kind.space.revolved, units, facets, materials)
+        maker = _Maker(comm, self.equation.field_element(degree), context, make_mesh)
         self._live = Rebuilt(comm, maker, maker(mesh), _Live.release)
 
     @staticmethod
@@ -128,7 +124,7 @@ class Site:
         function = fem.Function(live.space, copied_vector(live.template), name)
         function.x.array[:] = array
         if order is not None and self.kind.space.revolved:
-            HARMONICS[function] = Harmonic(order, sine)
+            CHANNELS[function] = Channel(order, sine)
         return function
 
     def function(self, array: Complex, name: str) -> fem.Function:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scatres.operator.algebra.pencil import Block, real_product
-from scatres.operator.exterior.hankel import Complex
+from scatres.operator.exterior.hankel import Complex, Real
 from scatres.operator.exterior.protocol import Symbols
 from scatres.operator.sources.loads import Load
 from scatres.runtime.parallel import on_root, shared_map, total
@@ -20,7 +20,6 @@ from scatres.solvers.reduced.model import Model
 from scatres.solvers.reduced.reduction import Reduction
 from scatres.solvers.snapshots import from_snapshots
 
-Real = NDArray[np.float64]
 Indices = NDArray[np.int64]
 # From k and the coordinates y of the solutions, to the sizes against which their errors count.
 Scale = Callable[[Real, Complex], Real]

@@ -11,10 +11,10 @@ from functools import partial
 import numpy as np
 
 from scatres.operator.algebra.pencil import Block, real_product
-from scatres.operator.exterior.hankel import Complex
+from scatres.operator.exterior.hankel import Complex, Real
 from scatres.operator.sources.loads import Load
 from scatres.runtime.parallel import on_root
-from scatres.solvers.driven import Driven, Real, Scale, Sketch
+from scatres.solvers.driven import Driven, Scale, Sketch
 from scatres.solvers.eigenpairs import norms
 from scatres.solvers.reduced.reduction import Reduction
 

@@ -15,7 +15,7 @@ from scatres.files.saved.nodal import Rows
 from scatres.files.write.vtu import PointArray, write_grid
 from scatres.operator.exterior.hankel import Complex
 from scatres.operator.exterior.legendre import azimuthal
-from scatres.results.light_modes import cartesian
+from scatres.operator.sources.channels import Channel
 from scatres.results.site import Site
 
 WEDGE = 13
@@ -80,7 +80,7 @@ def _scalar(order: int, block: Complex, phi: float) -> NDArray[Any]:
 
 
 def _vector(order: int, columns: slice, part: Callable[..., Any], block: Complex, phi: float) -> NDArray[Any]:
-    return part(block) @ cartesian(np.eye(6, dtype=complex), np.full(6, phi), order, False).real[:, columns]
+    return part(block) @ Channel(order).cartesian(np.eye(6), phi)[:, columns]
 
 
 def _fields(name: str, order: int, section: Stream, angles: Any) -> Iterator[PointArray]:

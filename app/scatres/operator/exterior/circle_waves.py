@@ -48,19 +48,6 @@ def radiated(dtn: Exterior, k: ArrayLike, traces: Complex) -> Complex:
     return spreading * traces * over_hankel(dtn, z * dtn.radius) * powers_of_i(dtn).conj()
 
 
-def delay(k: ArrayLike, point: ArrayLike, angles: ArrayLike) -> Complex:
-    """exp(ik d·point) for the direction d at each of `angles`, in radians: a plane wave's phase there."""
-    return np.exp(
-        1j * np.multiply.outer(k, (np.asarray(point, complex) * np.exp(-1j * np.asarray(angles))).real)
-    )
-
-
-def pattern(k: ArrayLike, amplitudes: Complex, center: complex, angles: ArrayLike) -> Complex:
-    """u_∞ about the origin at `angles` in radians, from its amplitudes about `center`."""
-    table = harmonics(CircularDtN(1.0, amplitudes.shape[-1] // 2), angles)
-    return np.tensordot(amplitudes, table, (-1, -1)) * delay(k, -center, angles)
-
-
 def fundamental(k: ArrayLike, offsets: Points) -> Complex:
     """(i/4) H₀(k |x|) at the `offsets` x, with k along new first axes."""
     return 0.25j * hankel1(0, np.multiply.outer(k, np.abs(offsets)))

@@ -8,6 +8,7 @@ from scipy.special import hankel1, hankel1e
 
 # Complex arrays. NumPy's stubs lose the dtype in linear algebra, so it is not pinned here.
 Complex = NDArray[Any]
+Real = NDArray[np.float64]
 
 # Below the real axis the upward recurrence loses exp(2 |Im z|) until the order passes the last one
 # with a zero near z, at 1.51 |z|. Orders up to there come from AMOS, one by one.

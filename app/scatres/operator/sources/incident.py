@@ -1,16 +1,17 @@
-"""A plane wave in space, of sound or of light, and the load that it puts on Γ_R. Units are the frame's."""
+"""A plane wave, of sound or of light, and the load that it puts on Γ_R. Units are the frame's."""
 
 from dataclasses import dataclass
+from typing import Any, cast
 
 import numpy as np
 from scipy.special import jv, spherical_jn
 
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.algebra.pencil import Block, real_product
-from scatres.operator.exterior.hankel import Complex
+from scatres.operator.exterior.hankel import Complex, Real
 from scatres.operator.exterior.maxwell import MaxwellSphere
-from scatres.operator.exterior.sphere import Sphere
-from scatres.operator.sources.channels import Channel, Real, unit_vectors
+from scatres.operator.exterior.protocol import Outside
+from scatres.operator.sources.channels import Channel, unit_vectors
 from scatres.problem.scene import Scene
 from scatres.problem.sources import E_FIELDS, PlaneWave
 
@@ -28,7 +29,7 @@ def center_of(scene: Scene) -> Real:
 class Incident:
     """It travels at the polar angle `theta` and the azimuth `phi`, and has no phase at -`center`.
 
-    Light has the θ and φ components `e_field`.
+    In the plane, θ is 90°. Light has the θ and φ components `e_field`.
     """
 
     theta: float
@@ -38,20 +39,34 @@ class Incident:
 
     @staticmethod
     def of(source: PlaneWave, scene: Scene) -> "Incident":
-        frame, angle = scene.frame, np.radians(source.angle)
+        center, angle = center_of(scene) / scene.frame.size, np.radians(source.angle)
+        if scene.space.plane:
+            return Incident(np.pi / 2, float(angle), center, None)
         # An angle past the pole goes on down the other side, where θ̂ and φ̂ point the other way.
         past = bool(np.sin(angle) < -AXIAL)
         e_field = np.array(source.e_field or E_FIELDS["p"]) * (-1 if past else 1)
         return Incident(
             abs(float(np.angle(np.exp(1j * angle)))),
             float(np.radians(source.phi) + np.pi * past),
-            center_of(scene) / frame.size,
+            center,
             e_field if scene.wave.vector else None,
         )
 
     @property
     def direction(self) -> Real:
-        return unit_vectors(self.theta, self.phi)[0]
+        return unit_vectors(self.theta, self.phi)[0][: len(self.center)]
+
+    @property
+    def components(self) -> Complex:
+        return np.ones(1) if self.e_field is None else self.e_field
+
+    def coupling(self, k: Any, far_field: Complex) -> Complex:
+        """By reciprocity, its load on an outgoing wave whose `far_field` toward the source is given.
+
+        The components lie along the last axis. Seen from behind, θ̂ is the same vector and φ̂ the opposite.
+        """
+        spreading = np.sqrt(8 * np.pi * k) * np.exp(-0.25j * np.pi) if len(self.center) == 2 else 4 * np.pi
+        return spreading * (far_field @ (self.components * [1, -1][: len(self.components)]))
 
     @property
     def only_order(self) -> int | None:
@@ -76,9 +91,9 @@ class Incident:
         return np.append(electric, np.cross(self.direction, electric))
 
     def at(self, k: Real, x: Real) -> Complex:
-        """The wave by point, component and k."""
-        phases = np.exp(1j * np.outer(x @ self.direction, k)) * self.delay(k)
-        return self._amplitude()[:, None] * phases[:, None]
+        """The wave by k, point and component."""
+        phases = np.exp(1j * np.outer(k, x @ self.direction)) * self.delay(k)[:, None]
+        return phases[..., None] * self._amplitude()
 
     def beyond_order(self, highest: int, k: Real, x: Real) -> Complex:
         """Likewise its part in the azimuthal orders above `highest`."""
@@ -99,32 +114,33 @@ class Incident:
             for first, second, third in self._amplitude().reshape(2, 3):
                 plus, minus = (first + 1j * second) * up, (first - 1j * second) * down
                 parts += [(plus + minus) / 2, (plus - minus) / 2j, third * plain]
-        return self.at(k, x) - np.stack(parts, axis=1)
+        return self.at(k, x) - np.transpose(parts)
 
 
 class IncidentLoad:
     """One channel of the wave enters through Γ_R, and z is that channel of the total field."""
 
     def __init__(self, operator: Operator, incident: Incident, channel: Channel) -> None:
-        assert isinstance(operator.dtn, Sphere)
-        self.rows, self.u, self.outside, self.incident = operator.rim, operator.u, operator.dtn, incident
-        ahead, behind = channel.harmonics(self.outside, np.outer([1, -1], incident.direction), incident.phi)
-        # Seen from behind, θ̂ is the same vector and φ̂ the opposite one.
-        components = np.ones(1) if incident.e_field is None else incident.e_field
-        self.ahead, self.behind = ahead @ components, behind @ (components * [1, -1][: len(components)])
+        self.rows, self.u, self.outside = operator.rim, operator.u, cast(Outside, operator.dtn)
+        self.incident, self.channel = incident, channel
+        both = np.outer([1, -1], incident.direction)
+        self.ahead, self.behind = channel.harmonics(self.outside, both, incident.phi)
 
     def values(self, k: Real) -> Block:
-        """By reciprocity, the load of a wave's traces is 4π times its far field toward the source."""
-        far = self.outside.radiated(k, self.behind).T
-        return real_product(self.u, 4 * np.pi * far * self.incident.delay(k))
+        far = self.outside.radiated(k, np.ones(1)).T[..., None] * self.behind[:, None]
+        return real_product(self.u, self.incident.coupling(k, far) * self.incident.delay(k))
 
     def incoming(self, k: Real) -> Complex:
-        """The wave is 4π Σ i^l j_l(kr) Y(d) Y. Light has (x j_l)' / ix in its gradient harmonics."""
-        outside = self.outside
+        """The wave is 4π Σ i^l j_l(kr) Y(d) Y, and in the plane 2π Σ iⁿ J_n(kr) Y(d) Y.
+
+        Light has (x j_l)' / ix in its gradient harmonics.
+        """
+        outside, incident = self.outside, self.incident
+        around, bessel = (2 * np.pi, jv) if len(incident.center) == 2 else (4 * np.pi, spherical_jn)
         n, z = np.arange(outside.modes + 1)[:, None], k * outside.radius
-        radial = spherical_jn(n, z)[outside.orders]
+        radial = bessel(n, z)[outside.orders]
         if isinstance(outside, MaxwellSphere):
             slopes = spherical_jn(n, z, derivative=True)[outside.orders] + radial / z
             radial = np.where(outside.toroidal[:, None], radial, -1j * slopes)
-        sizes = 4 * np.pi * outside.norm * 1j ** (outside.orders % 4) * self.ahead
-        return sizes[:, None] * radial * self.incident.delay(k)
+        sizes = around * outside.norm * 1j ** (outside.orders % 4) * (self.ahead @ incident.components)
+        return sizes[:, None] * radial * incident.delay(k)

@@ -11,10 +11,11 @@ from scatres.operator.algebra.pencil import Block
 from scatres.operator.equations import forms
 from scatres.operator.equations.assemble import Discretisation
 from scatres.operator.exterior import circle_waves as waves
-from scatres.operator.exterior.hankel import Complex
-from scatres.operator.sources.loads import Real, in_frame, located
+from scatres.operator.exterior.hankel import Complex, Real
+from scatres.operator.probes import Probes
+from scatres.operator.sources.channels import WHOLE
 from scatres.operator.sources.vibration import EXTRA_POINTS
-from scatres.problem.geometry.shapes import Points
+from scatres.problem.arrays import places
 from scatres.problem.materials.physics import Medium
 from scatres.problem.sources import PointSource
 from scatres.runtime.parallel import total
@@ -29,10 +30,10 @@ class PointLoad:
 
     def __init__(self, discretisation: Discretisation, source: PointSource) -> None:
         domain, tagged, space = discretisation.domain, discretisation.tagged, discretisation.space
-        place = in_frame(domain.frame, np.array([complex(*source.position)]))
-        self.place, self.material = place[0], int(located(discretisation, place)[1][0])
+        self.channel, self.place = WHOLE, (source.position - domain.frame.origin) / domain.frame.size
+        self.material = int(Probes(discretisation, self.place[None]).materials[0])
         if self.material < 0:
-            if abs(self.place) <= 1:
+            if np.linalg.norm(self.place) <= 1:
                 raise InputError("the point source lies inside an obstacle that no wave enters; move it out")
             self.material = 0
         medium = domain.media[self.material]
@@ -47,7 +48,7 @@ class PointLoad:
         self.a, self.index, self.in_loss = a.real, np.sqrt(complex(b) / a.real), bool(b.imag)
 
         _, facets = sampling.border(space, domain.radius, 0j, tagged.materials == self.material)
-        self.edge = sampling.along(space, facets, discretisation.level.degree + EXTRA_POINTS)
+        self.edge = sampling.on_facets(space, facets, discretisation.level.degree + EXTRA_POINTS)
         alone = {tag: medium if tag == self.material else Medium(0j, 0j) for tag in domain.media}
         self.pencil = Discretisation(
             replace(domain, scene=replace(domain.scene, media=alone, walls={})), discretisation.level, tagged
@@ -55,18 +56,19 @@ class PointLoad:
         nodes = np.column_stack([space.tabulate_dof_coordinates()[:, :2], forms.facet_dofs(space, facets)])
         nodes = self.pencil.ghosted(nodes[: self.pencil.rows])
         self.lifted = np.flatnonzero(nodes[:, 2])
-        self.nodes = nodes[self.lifted, :2] @ [1, 1j]
+        self.nodes = nodes[self.lifted, :2]
         couplings = [matrix[:, self.lifted] for matrix in self.pencil.matrices]
         held = forms.facet_dofs(space, discretisation.held_facets(0))[: self.pencil.rows]
         self.rows = np.flatnonzero((np.diff(couplings[0].indptr) > 0) & ~held)
         self.couplings = [matrix[self.rows] for matrix in couplings]
-        self.integrals = self.edge.matrix[:, self.rows].T * self.edge.weights
+        self.integrals = self.edge.matrix[:, self.rows].T * self.edge.rule.weights
 
-    def _own(self, k: Real, points: Points) -> Complex:
-        return waves.fundamental(self.index * k, points - self.place).T / self.a
+    def _own(self, k: Real, points: Real) -> Complex:
+        return waves.fundamental(self.index * k, places(points - self.place)).T / self.a
 
     def _flux(self, k: Real) -> Complex:
-        return waves.fundamental_slope(self.index * k, self.edge.points - self.place, self.edge.normals).T
+        offsets, normals = places(self.edge.points - self.place), places(self.edge.rule.normals)
+        return waves.fundamental_slope(self.index * k, offsets, normals).T
 
     def _lift_at(self, k: Real, samples: sampling.Samples) -> Complex:
         own = self.lifted < self.pencil.rows
@@ -90,15 +92,17 @@ class PointLoad:
                 "ij,ij->j", lift[own], matrix[self.lifted[own]][:, self.lifted] @ lift
             )
         on_edge = 2 * self._lift_at(k, self.edge) - self._own(k, self.edge.points)
-        regular = total(self.pencil.comm, local) + self.edge.weights @ (self._flux(k) * on_edge)
+        regular = total(self.pencil.comm, local) + self.edge.rule.weights @ (self._flux(k) * on_edge)
         return (regular.imag + (1 - 2 * np.angle(self.index) / np.pi) / (4 * self.a)) / k
 
     def incoming(self, k: Real) -> float:
         return 0.0
 
-    def incident(self, k: Real, points: Points) -> Complex:
+    def incident(self, k: Real, points: Real) -> Complex:
+        """The wave that the source would make in empty space, or zero if it is inside an obstacle."""
         return np.zeros((len(points), len(k)), complex) if self.material else self._own(k, points)
 
     def missing(self, k: Real, samples: sampling.Samples, materials: Indices) -> Complex:
+        """The total field less z, at points in cells of these `materials`."""
         extra = self._own(k, samples.points) - self._lift_at(k, samples)
         return np.where(materials[:, None] == self.material, extra, 0)

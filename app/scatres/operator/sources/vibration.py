@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from scatres.errors import InputError
 from scatres.operator import sampling
 from scatres.operator.equations import forms
-from scatres.operator.exterior.hankel import Complex
-from scatres.operator.sources.channels import Channel, Real
+from scatres.operator.exterior.hankel import Complex, Real
+from scatres.operator.sources.channels import Channel
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.materials.physics import Wall
 from scatres.problem.sources import NeumannData

@@ -14,12 +14,12 @@ from scatres.operator.sources.channels import Channel
 from scatres.operator.sources.vibration import FINEST_AROUND, Vibration, driven_facets
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.scene import Scene
-from scatres.problem.sources import NeumannData, PlaneWave, PointSource
+from scatres.problem.sources import NeumannData, PointSource
 from scatres.results.expansion import Expansion
 from scatres.results.modes import Mode
 from scatres.results.scattering import Scattering
 from scatres.results.spectrum import Spectrum
-from scatres.results.wave import Wave
+from scatres.results.wave import ScatteredWave
 from scatres.studies.modes.study import modes
 
 
@@ -35,32 +35,25 @@ def _from_walls(found: list[Mode], source: NeumannData, scene: Scene) -> list[An
         facets = sampling.border(site.space, first.outside.radius, complex(*first.center))[1]
     frame = Frame(0j, 1.0, 0.0 if scene.space.solid else None)
     walls = Vibration(site.space, facets, frame, source, FINEST_AROUND if site.kind.space.revolved else 0)
-    return [
-        -walls.surface.of(mode.array) @ walls.weighted(mode.k, [Channel(mode.order, mode.sine)])[:, 0]
-        for mode in found
-    ]
+    return [-walls.surface.of(mode.array) @ walls.weighted(mode.k, [mode.channel])[:, 0] for mode in found]
 
 
 def _couplings(found: list[Mode], scattering: Scattering) -> list[Any]:
-    """uᵀf(k). That of a plane wave follows from a distant point source's, by reciprocity."""
+    """uᵀf(k)."""
     source, incident = scattering.source, scattering.response.wave.incident
     if isinstance(source, PointSource):
         return [mode(source.position).item() for mode in found]
     if isinstance(source, NeumannData):
         return _from_walls(found, source, scattering.problem.scene) if found else []
-    if incident is None:
-        back = source.angle + 180
-        return [
-            mode.far_field(back).item() * np.sqrt(8 * np.pi * mode.k) * np.exp(-0.25j * np.pi)
-            for mode in found
-        ]
-    behind = np.degrees([np.pi - incident.theta, incident.phi + np.pi])
-    # Seen from behind, θ̂ is the same vector and φ̂ the opposite one.
-    components = np.ones(1) if incident.e_field is None else incident.e_field * [1, -1]
-    return [4 * np.pi * np.atleast_1d(mode.far_field(*behind)) @ components for mode in found]
+    assert incident is not None
+    in_plane = scattering.problem.scene.space.plane
+    behind = np.degrees(
+        [incident.phi + np.pi] if in_plane else [np.pi - incident.theta, incident.phi + np.pi]
+    )
+    return [incident.coupling(mode.k, np.atleast_1d(mode.far_field(*behind))) for mode in found]
 
 
-def _by_channel(wave: Wave) -> dict[Channel, Complex]:
+def _by_channel(wave: ScatteredWave) -> dict[Channel, Complex]:
     """The amplitudes of the far field, with azimuths measured from the x-axis as those of modes are."""
     result: dict[Channel, Complex] = {}
     for part in wave.parts:
@@ -71,27 +64,20 @@ def _by_channel(wave: Wave) -> dict[Channel, Complex]:
     return result
 
 
-def _offset(scattering: Scattering) -> float:
-    """How far a plane wave travels from the origin to the obstacles' centre."""
-    source, response = scattering.source, scattering.response
-    if not isinstance(source, PlaneWave):
-        return 0.0
-    angle, incident = np.radians(source.angle), response.wave.incident
-    return float((incident.direction if incident else [np.cos(angle), np.sin(angle)]) @ response.center)
-
-
 def _centred(scattering: Scattering, found: list[Mode], couplings: Complex) -> tuple[Complex, Complex]:
     """The far field's amplitudes and the residues', with phases taken at the obstacles' centre.
 
     The terms are then the same wherever the obstacles are. The channels lie side by side.
     """
-    response, offset = scattering.response, _offset(scattering)
+    response, incident = scattering.response, scattering.response.wave.incident
+    # How far a plane wave travels from the origin to the obstacles' centre.
+    offset = float(incident.direction @ response.center) if incident else 0.0
     for center in {tuple(mode.center) for mode in found}:
         if not np.allclose(center, response.center[-len(center) :], rtol=0, atol=1e-12 * response.size):
             raise InputError(
                 "the spectrum and the scattering have different circles; give both the same settings"
             )
-    own, channels = _by_channel(response.wave), [Channel(mode.order, mode.sine) for mode in found]
+    own, channels = _by_channel(response.wave), [mode.channel for mode in found]
     places = {channel: i for i, channel in enumerate(dict.fromkeys([*own, *channels]))}
     width = max([*(values.shape[1] for values in own.values()), *(len(mode.traces) for mode in found)])
     amplitudes, residues = (

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from scatres.errors import InputError
-from scatres.operator import sampling
 from scatres.operator.algebra.pencil import Block
 from scatres.operator.equations.assemble import Discretisation
+from scatres.operator.probes import Probes
 from scatres.results.fields import Field, Functions
 from scatres.results.site import Site
 from scatres.results.spectrum import Resonance, Spectrum
@@ -44,11 +44,8 @@ def distinct_fields(resonance: Resonance) -> tuple[Field, ...]:
 def _carried(old: Discretisation, new: Discretisation, blocks: list[Block]) -> list[Block]:
     """Scalar functions of one mesh, at the nodes of another of the same domain."""
     comm, rows = new.domain.comm, new.space.dofmap.index_map.size_local
-    nodes = comm.allgather(new.space.tabulate_dof_coordinates()[:rows] @ [1, 1j, 0])
-    samples, first = (
-        sampling.at_points(old.space, np.concatenate(nodes))[0],
-        sum(map(len, nodes[: comm.rank])),
-    )
+    nodes = comm.allgather(new.space.tabulate_dof_coordinates()[:rows, :2])
+    (samples,), first = Probes(old, np.concatenate(nodes)).samples, sum(map(len, nodes[: comm.rank]))
     return [samples.of(block)[first : first + rows] for block in blocks]
 
 

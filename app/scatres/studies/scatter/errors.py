@@ -3,19 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scatres.operator.equations.resolution import ROUNDING_SAFETY
+from scatres.operator.exterior.hankel import Real
 from scatres.operator.sources.loads import WallLoad
 from scatres.problem.arrays import some_of
-from scatres.problem.geometry.shapes import Points, as_xy
-from scatres.results.response import Response, Superposition
-from scatres.results.wave import TINY, Wave
+from scatres.results.response import Response
+from scatres.results.wave import TINY, ScatteredWave
 from scatres.studies.solve.entries import WIDEST_JOIN
 from scatres.studies.solve.estimate import GEOMETRY_SENSITIVITY, SAFETY
 from scatres.studies.solve.outcome import Outcome
-
-Real = NDArray[np.float64]
 
 # Any mesh errs in the far field by this share of the whole field, and two levels may do so alike.
 ROUNDING = 1e-13
@@ -56,7 +53,7 @@ class Bounds:
         return None
 
 
-def _apart(now: Wave, before: Wave) -> Real:
+def _apart(now: ScatteredWave, before: ScatteredWave) -> Real:
     """The norm of the difference of two far fields. Either may lack channels and columns."""
     one, other = ({part.channel: part.amplitudes for part in wave.parts} for wave in (now, before))
     squares, none = np.zeros(len(now.k)), np.zeros((len(now.k), 0))
@@ -67,7 +64,7 @@ def _apart(now: Wave, before: Wave) -> Real:
     return np.sqrt(squares)
 
 
-def changes(now: Superposition, before: Superposition, points: Real) -> Real:
+def changes(now: Response, before: Response, points: Real) -> Real:
     """At each k, the largest relative change of far field, cross sections and field at rows of `points`."""
     new, old = now.wave, before.wave
     powers = [
@@ -81,15 +78,10 @@ def changes(now: Superposition, before: Superposition, points: Real) -> Real:
         np.abs(new.absorption - old.absorption) / (np.maximum(*powers) + TINY),
     ]
     if len(points):
-        values, earlier = new.field(now.model, points), old.field(before.model, points)
+        values, earlier = new.field(now.evaluator, points), old.field(before.evaluator, points)
         shares = np.linalg.norm(values - earlier, axis=2) / new.sizes(values, points.shape[1])
         parts.append(np.nan_to_num(shares, nan=1).max(axis=1))
     return np.max(parts, axis=0)
-
-
-def as_rows(points: Points) -> Real:
-    """Points of the plane may be complex numbers."""
-    return as_xy(points) if points.ndim == 1 else points.real
 
 
 def _beside_poles(k: Real, poles: Outcome | None) -> tuple[Real, Real]:
@@ -108,23 +100,17 @@ def _beside_poles(k: Real, poles: Outcome | None) -> tuple[Real, Real]:
     return peak, blur
 
 
-def bounds_of(
-    response: Response | Superposition,
-    before: Response | Superposition,
-    points: Points,
-    poles: Outcome | None,
-) -> Bounds:
+def bounds_of(now: Response, before: Response, points: Real, poles: Outcome | None) -> Bounds:
     """From the response of the level `before`, and the `poles` near the wavenumbers if they were sought."""
-    now, earlier = Superposition.of(response), Superposition.of(before)
-    earlier = earlier if now.k is earlier.k else earlier.at(now.k)
+    earlier = before if now.k is before.k else before.at(now.k)
     data = np.zeros(len(now.k))
     if isinstance(now.load, WallLoad) and len(now.k):
-        channels = [each.channel for each in now.responses]
+        channels = [part.channel for part in now.wave.parts]
         missed = max(now.load.vibration.missed(k, channels) for k in some_of(now.k, CHECKED))
         data = np.minimum(2 * missed / (now.scale + TINY), 1)
     return Bounds(
-        SAFETY * changes(now, earlier, as_rows(points)),
-        now.reduction + GEOMETRY_SENSITIVITY * now.model.discretisation.domain.misfit,
+        SAFETY * changes(now, earlier, points),
+        now.reduction + GEOMETRY_SENSITIVITY * now.discretisation.domain.misfit,
         ROUNDING / now.strength,
         data,
         *_beside_poles(now.k, poles),

@@ -1,4 +1,4 @@
-"""The channels of one azimuthal order share a B(k) and a basis. Several orders go to groups of ranks."""
+"""The channels of one azimuthal order share a B(k) and a basis."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,13 +10,12 @@ import numpy as np
 
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.algebra.pencil import Block
-from scatres.operator.exterior.hankel import Complex
+from scatres.operator.exterior.hankel import Complex, Real
 from scatres.operator.exterior.maxwell import MaxwellSphere
 from scatres.operator.exterior.protocol import Outside
-from scatres.operator.sources.loads import Load, Real
+from scatres.operator.sources.loads import Load
 from scatres.problem.arrays import some_of
-from scatres.results.response import scale_of
-from scatres.solvers.driven import Scale
+from scatres.results.response import sweep_of
 from scatres.solvers.reduced.basis import Basis
 from scatres.solvers.shifted import Shifted, ShiftedWithKernel
 from scatres.solvers.sweep import Sweep
@@ -29,7 +28,7 @@ ROUNDING_AT_MOST = 1e-2
 PROBED, FAR_SAFETY = 12, 30.0
 
 
-class Ask(NamedTuple):
+class Target(NamedTuple):
     """Solve at `k` to the relative `accuracy`. Errors count against a scale of at least `floor`.
 
     If `far`, the field itself is wanted at no point.
@@ -43,7 +42,7 @@ class Ask(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """The `vectors` of a basis, its projections, and for each ask and load y and its error."""
+    """The `vectors` of a basis, its projections, and for each target and load y and its error."""
 
     vectors: Block
     matrices: Block
@@ -60,25 +59,16 @@ class Solved:
         return basis
 
 
-def _scale(basis: Basis, load: Load, ask: Ask) -> Scale:
-    order = np.argsort(ask.k)
-
-    def scale(k: Real, y: Complex) -> Real:
-        return np.hypot(scale_of(basis, load, k, y), np.interp(k, ask.k[order], ask.floor[order]))
-
-    return scale
-
-
 def _spans(k: Real, widest: float) -> list[tuple[float, float]]:
     """The ranges of k that get a factorisation each."""
     count = 1 + int(np.log(k.max() / k.min()) / np.log(widest))
     return list(pairwise([0.0, *np.geomspace(k.min(), k.max(), count + 1)[1:-1], np.inf]))
 
 
-def _converged(sweep: Sweep, ask: Ask) -> tuple[Complex, float]:
+def _converged(sweep: Sweep, target: Target) -> tuple[Complex, float]:
     """y and its error. If rounding is all that is left of the residuals, only their far field may count."""
-    y, error = sweep.converge(ask.accuracy)
-    if not (ask.far and ask.accuracy < error < ROUNDING_AT_MOST):
+    y, error = sweep.converge(target.accuracy)
+    if not (target.far and target.accuracy < error < ROUNDING_AT_MOST):
         return y, error
     k, operator = np.array(some_of(sweep.k, PROBED)), sweep.reduction.operator
     residuals = sweep.driven.sketch(k, sweep.scale, np.eye(len(k), dtype=complex), None).residuals
@@ -95,26 +85,26 @@ def _joined(basis: Basis, places: Sequence[Any], parts: Sequence[Complex]) -> Co
     return y
 
 
-def solve_order(operator: Operator, loads: Sequence[Load], asks: Sequence[Ask]) -> Solved:
-    """All `asks` lie within the range of the first."""
+def solve_order(operator: Operator, loads: Sequence[Load], targets: Sequence[Target]) -> Solved:
+    """All `targets` lie within the range of the first."""
     found: dict[tuple[int, int], list[Any]] = defaultdict(list)
-    k = asks[0].k
+    k = targets[0].k
     with_kernel = isinstance(operator.dtn, MaxwellSphere) and np.ptp(k) > 0
     reduction = ShiftedWithKernel(operator, float(k.max())) if with_kernel else Shifted(operator)
     with reduction:
         for low, high in _spans(k, WIDEST_SPAN if with_kernel else np.inf):
-            within = [np.flatnonzero((low <= ask.k) & (ask.k < high)) for ask in asks]
-            here = np.concatenate([ask.k[at] for ask, at in zip(asks, within, strict=True)])
-            for (i, ask), (j, load) in product(enumerate(asks), enumerate(loads)):
+            within = [np.flatnonzero((low <= target.k) & (target.k < high)) for target in targets]
+            here = np.concatenate([target.k[at] for target, at in zip(targets, within, strict=True)])
+            for (i, target), (j, load) in product(enumerate(targets), enumerate(loads)):
                 if len(at := within[i]):
                     reduction.move(here)
-                    sweep = Sweep(reduction, load, ask.k[at], _scale(reduction.basis, load, ask))
-                    found[i, j].append((at, *_converged(sweep, ask)))
+                    sweep = sweep_of(reduction, load, target.k[at], target.floor[at])
+                    found[i, j].append((at, *_converged(sweep, target)))
     basis = reduction.basis
 
     def whole(parts: list[Any]) -> tuple[Complex, float]:
         places, ys, errors = ([part[n] for part in parts] for n in range(3))
         return _joined(basis, places, ys), float(np.max(errors, initial=0))
 
-    answers = [[whole(found[i, j]) for j in range(len(loads))] for i in range(len(asks))]
+    answers = [[whole(found[i, j]) for j in range(len(loads))] for i in range(len(targets))]
     return Solved(np.hstack(basis.blocks), basis.matrices, basis.moments, reduction.shift, answers)

@@ -10,29 +10,29 @@ import numpy as np
 
 from scatres.meshing.domain import Domain, Level
 from scatres.operator.equations.assemble import Discretisation
-from scatres.operator.sources.channels import Real
+from scatres.operator.exterior.hankel import Real
 from scatres.operator.sources.incident import center_of
-from scatres.problem.sources import NeumannData, Source
+from scatres.operator.sources.point_load import PointLoad
+from scatres.problem.sources import NeumannData, PointSource, Source
 from scatres.results.kept_wave import KeptWave
 from scatres.results.rebuilt import Rebuilt
-from scatres.results.response import Superposition
+from scatres.results.response import Response
 from scatres.results.scattering import CrossSections, Scattering
 from scatres.results.spectrum import Spectrum
-from scatres.results.wave import Model
+from scatres.results.wave import Evaluator
 from scatres.studies.scatter import peaks
-from scatres.studies.scatter.by_channel import Summed
-from scatres.studies.scatter.drives import load_in_plane
-from scatres.studies.scatter.one_level import Request, Stage
+from scatres.studies.scatter.one_level import Stage
+from scatres.studies.scatter.sweep_job import SweepJob
 from scatres.studies.solve.report import spectrum_of
 
 
 def _notes(
-    request: Request, response: Superposition, errors: Real | None, spectrum: Spectrum | None
+    job: SweepJob, response: Response, errors: Real | None, spectrum: Spectrum | None
 ) -> Iterator[str]:
     for resonance in spectrum.resonances if spectrum else ():
         if abs(resonance.k.imag) <= peaks.NARROWEST * resonance.k.real:
             yield f"the peak at k = {resonance.k.real:.9g} is too narrow to sample in double precision"
-    if isinstance(request.source, NeumannData) and not any(each.y.any() for each in response.responses):
+    if isinstance(job.source, NeumannData) and not any(each.y.any() for each in response.wave.parts):
         yield "g is 0 at every point of the walls at which it was sampled"
     if response.emitted is not None and errors is not None:
         unsure = np.abs(response.wave.absorption) < 10 * errors * np.abs(response.emitted)
@@ -40,31 +40,30 @@ def _notes(
             yield "the absorption is so small a share of the source's power that it may have no right digit"
 
 
-def _model(domain: Domain, level: Level, source: Source) -> Model:
-    discretisation = Discretisation(domain, level, domain.mesh(level))
-    return Model(discretisation, load_in_plane(discretisation, source) if domain.scene.space.plane else None)
+def _evaluator(domain: Domain, level: Level, source: Source) -> Evaluator:
+    fresh = Discretisation(domain, level, domain.mesh(level))
+    return Evaluator(fresh, PointLoad(fresh, source) if isinstance(source, PointSource) else None)
 
 
-def _kept(request: Request, response: Superposition, across: Superposition) -> KeptWave:
+def _kept(job: SweepJob, response: Response, across: Response) -> KeptWave:
     """The wave at k, and at the highest of the samples across the peaks."""
-    domain, level = response.model.discretisation.domain, response.model.discretisation.level
+    domain, level = response.discretisation.domain, response.discretisation.level
     waves = [response.wave]
     if len(across.k):
         waves.append(across.wave.at(int(across.wave.cross_section.argmax())))
     compact = [replace(wave, parts=tuple(part.compact() for part in wave.parts)) for wave in waves]
-    rebuilt = Rebuilt(domain.comm, partial(_model, domain, level, request.source), response.model)
+    rebuilt = Rebuilt(domain.comm, partial(_evaluator, domain, level, job.source), response.evaluator)
     return KeptWave(compact[0], center_of(domain.scene), domain.frame.size, rebuilt, *compact[1:])
 
 
 def scattering_of(
-    request: Request, stage: Stage | Summed, k: Real, points: Real, shortfalls: list[str], notes: list[str]
+    job: SweepJob, stage: Stage, k: Real, points: Real, shortfalls: list[str], notes: list[str]
 ) -> Scattering:
     """`k` and `points` are as the user gave them."""
-    job, response, across = request.job, Superposition.of(stage.response), Superposition.of(stage.peaks)
-    discretisation = response.model.discretisation
+    response, across, discretisation = stage.response, stage.peaks, stage.response.discretisation
     size, level, units = job.frame.size, discretisation.level, job.scene.units
     area = size ** (discretisation.kind.space.dimension - 1)
-    spectrum = spectrum_of(job, stage.poles) if stage.poles and request.is_sweep else None
+    spectrum = spectrum_of(job, stage.poles) if stage.poles and job.is_sweep else None
     errors, peak_errors = (None if b is None else b.total for b in (stage.errors, stage.peak_errors))
     settings: dict[str, Any] = {
         "tol": None if stage.errors is None else job.settings.tol,
@@ -74,8 +73,8 @@ def scattering_of(
         "modes": level.modes,
     }
     if discretisation.kind.space.revolved:
-        settings["orders"] = sorted({each.channel.order or 0 for each in response.responses})
-    kept = _kept(request, response, across)
+        settings["orders"] = sorted({each.channel.order or 0 for each in response.wave.parts})
+    kept = _kept(job, response, across)
     return Scattering(
         k=k,
         cross_section=response.wave.cross_section * area,
@@ -83,7 +82,7 @@ def scattering_of(
         error=errors,
         units=units,
         problem=job.scene.given,
-        source=request.source,
+        source=job.source,
         resonances=spectrum,
         peaks=CrossSections(
             across.k / size,
@@ -98,6 +97,6 @@ def scattering_of(
         values=kept.field(points),
         seconds={**job.seconds, "total": time.perf_counter() - job.started},
         shortfalls=(*shortfalls, *(() if spectrum is None else spectrum.shortfalls)),
-        notes=(*notes, *_notes(request, response, errors, spectrum)),
+        notes=(*notes, *_notes(job, response, errors, spectrum)),
         response=kept,
     )

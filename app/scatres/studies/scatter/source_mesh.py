@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import reduce
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import jv
 
 from scatres.errors import InputError
@@ -12,7 +11,7 @@ from scatres.meshing.domain import Domain, Level
 from scatres.meshing.outlines.focus import focused
 from scatres.meshing.outlines.follow_data import Along, on_walls, resolving, with_jumps
 from scatres.meshing.plane import PlaneDomain
-from scatres.operator.sources.loads import in_frame
+from scatres.operator.exterior.hankel import Real
 from scatres.operator.sources.vibration import ring_data, wall_data
 from scatres.problem.arrays import some_of
 from scatres.problem.geometry.shapes import Points, as_xy
@@ -20,10 +19,8 @@ from scatres.problem.region import NOTCH, Region
 from scatres.problem.scene import Scene
 from scatres.problem.sources import PlaneWave, PointSource
 from scatres.problem.sweeps import MOST_WAVENUMBERS
-from scatres.studies.scatter.one_level import Request
+from scatres.studies.scatter.sweep_job import SweepJob
 from scatres.studies.shared import levels
-
-Real = NDArray[np.float64]
 
 # Resonances are sought this deep under a sweep, in units of 1/size. Deeper ones make no peak of their own.
 DEPTH = 1.0
@@ -61,32 +58,32 @@ def region_under(k: Real, scene: Scene) -> Region:
     return Region(low, high, -depth, depth if scene.may_amplify else 0.0)
 
 
-def orders_needed(request: Request, domain: Domain, target: float) -> int:
+def orders_needed(job: SweepJob, domain: Domain, target: float) -> int:
     """The DtN order for the scattered wave, and for the series of an incident one to fill Γ_R."""
-    job = replace(request.job, settings=replace(request.job.settings, modes=None))
+    free = replace(job, settings=replace(job.settings, modes=None))
     cut = target * (SOLID_CUT if domain.scene.space.solid else 1)
-    order, phase = job.modes(domain, cut), request.k.max() * domain.radius
-    while isinstance(request.source, PlaneWave) and (order < phase or abs(jv(order, phase)) > target):
+    order, phase = free.modes(domain, cut), job.k.max() * domain.radius
+    while isinstance(job.source, PlaneWave) and (order < phase or abs(jv(order, phase)) > target):
         order += 1
     return order
 
 
-def level_for(request: Request, domain: Domain, level: Level) -> Level:
+def level_for(job: SweepJob, domain: Domain, level: Level) -> Level:
     """A level for resonances, with the DtN order and the corners that the response needs."""
-    settings, target = request.job.settings, level.target
+    settings, target = job.settings, level.target
     if settings.modes is None:
-        level = replace(level, modes=orders_needed(request, domain, target or settings.tol))
-    return replace(level, target=target / SWEEP_GRADING) if target and request.is_sweep else level
+        level = replace(level, modes=orders_needed(job, domain, target or settings.tol))
+    return replace(level, target=target / SWEEP_GRADING) if target and job.is_sweep else level
 
 
-def domain_for(request: Request, domain: Domain) -> Domain:
+def domain_for(job: SweepJob, domain: Domain) -> Domain:
     """The domain with edges and corners for the source."""
-    source, frame, settings = request.source, domain.frame, request.job.settings
+    source, frame, settings = job.source, domain.frame, job.settings
     most_edges = settings.max_dofs // levels.LOWEST_DEGREE**2
     if isinstance(source, PlaneWave) or not isinstance(domain, PlaneDomain):
         return domain
     if isinstance(source, PointSource):
-        return focused(domain, in_frame(frame, np.array([complex(*source.position)]))[0], most_edges)
+        return focused(domain, (complex(*source.position) - frame.center) / frame.size, most_edges)
 
     def data(k: float) -> Along:
         def values(points: Points, normals: Points) -> Points:
@@ -97,8 +94,8 @@ def domain_for(request: Request, domain: Domain) -> Domain:
 
         return on_walls(values)
 
-    checked = [data(k / frame.size) for k in some_of(request.k, DATA_CHECKED)]
-    with request.job.timed("mesh"):
+    checked = [data(k / frame.size) for k in some_of(job.k, DATA_CHECKED)]
+    with job.timed("mesh"):
         for along in checked:
-            domain = resolving(domain, along, DATA_DEGREE, DATA_SHARE * request.tol, most_edges)
+            domain = resolving(domain, along, DATA_DEGREE, DATA_SHARE * job.tol, most_edges)
         return reduce(with_jumps, checked, domain)

@@ -18,9 +18,8 @@ from scatres.problem.sweeps import wavenumbers
 from scatres.problem.window import Window
 from scatres.results.scattering import Scattering
 from scatres.runtime.threads import one_thread
-from scatres.studies.scatter.by_channel import Summed, summed_at
-from scatres.studies.scatter.drives import Drive, drive_for
-from scatres.studies.scatter.one_level import Request, Stage, stage_at
+from scatres.studies.scatter.excitation import Excitation, excitation_for
+from scatres.studies.scatter.one_level import Stage, stage_at
 from scatres.studies.scatter.report import scattering_of
 from scatres.studies.scatter.source_mesh import domain_for, level_for, orders_needed, region_under
 from scatres.studies.scatter.sweep_job import SweepJob, with_search
@@ -35,14 +34,14 @@ UNRESOLVED = 6
 _SLOW_POLES = "the cross sections themselves meet it, and solve can refine the resonances further"
 
 
-def _miss(request: Request, stage: Stage | Summed, met_before: bool) -> Miss | None:
+def _miss(job: SweepJob, stage: Stage, met_before: bool) -> Miss | None:
     """`met_before` is whether the response itself met the tolerance on the level before."""
     if stage.errors is None:
         return None
-    job, errors = request.job, np.nan_to_num(stage.errors.total, nan=np.inf)
-    tol, k = job.settings.tol, request.k[errors.argmax()] / job.frame.size
+    errors = np.nan_to_num(stage.errors.total, nan=np.inf)
+    tol, k = job.settings.tol, job.k[errors.argmax()] / job.frame.size
     excess = float(errors.max()) / tol
-    if request.is_sweep and stage.poles and stage.poles.estimate:
+    if job.is_sweep and stage.poles and stage.poles.estimate:
         poles = miss_of(job, stage.poles)
         if poles.excess > excess:
             words = f"among the resonances under the sweep, {poles.words}"
@@ -54,12 +53,12 @@ def _miss(request: Request, stage: Stage | Summed, met_before: bool) -> Miss | N
 
 @dataclass(eq=False)
 class _Responses:
-    """The response on one level after another. With a `drive`, it is solved channel by channel."""
+    """The response on one level after another."""
 
-    request: Request
+    job: SweepJob
     domain: Domain
-    drive: Drive | None
-    previous: Any = None
+    excitation: Excitation
+    previous: Stage | None = None
     last_step: int = 0
 
     @property
@@ -67,23 +66,19 @@ class _Responses:
         """The last response's error over the tolerance, whatever that of its resonances was."""
         if self.previous is None or self.previous.errors is None:
             return np.inf
-        return (
-            float(np.nan_to_num(self.previous.errors.total, nan=np.inf).max()) / self.request.job.settings.tol
-        )
+        return float(np.nan_to_num(self.previous.errors.total, nan=np.inf).max()) / self.job.settings.tol
 
-    def solved(self, level: Level) -> Stage | Summed:
-        if self.drive is None:
-            return stage_at(self.request, self.domain, level, self.previous)
-        return summed_at(self.request, self.drive, self.domain, level, self.previous)
+    def solved(self, level: Level) -> Stage:
+        return stage_at(self.job, self.excitation, self.domain, level, self.previous)
 
     def level(self, step: int) -> Level:
         # The sharp peaks of a dielectric would call for the next level in any case.
-        step += self.request.is_sweep and self.domain.index > 1
-        return level_for(self.request, self.domain, levels.level_at(self.request.job, self.domain, step))
+        step += self.job.is_sweep and self.domain.index > 1
+        return level_for(self.job, self.domain, levels.level_at(self.job, self.domain, step))
 
-    def attempt(self, step: int) -> Attempt[Stage | Summed]:
+    def attempt(self, step: int) -> Attempt[Stage]:
         met_before, self.previous = self.excess <= 1, self.solved(self.level(step))
-        miss, jump = _miss(self.request, self.previous, met_before), 1
+        miss, jump = _miss(self.job, self.previous, met_before), 1
         # An estimate is the error of the level before, and the level that is reached must be measured too.
         if miss and step == self.last_step + 1:
             excess = self.excess if self.domain.scene.is_dispersive else miss.excess
@@ -92,38 +87,32 @@ class _Responses:
         return Attempt(self.previous, miss, jump)
 
 
-def _study(request: Request) -> tuple[_Responses, list[str]]:
+def _study(job: SweepJob, with_poles: bool) -> tuple[_Responses, list[str]]:
     """The domain for the source, and the search for resonances that goes with it, with its notes."""
-    job = request.job
-    by_channel = not job.scene.space.plane or job.scene.is_dispersive
-    if by_channel:
-        request = replace(request, job=SweepJob.of(job, request.k))
-    domain = request.job.domain(job.settings.degree or levels.LOWEST_DEGREE + 1)
-    domain = domain if request.fixed else domain_for(request, domain)
-    if not by_channel:
-        return _Responses(request, domain, None), []
-    drive = drive_for(request, domain)
-    request, notes = with_search(request, domain, drive.orders) if request.with_poles else (request, [])
-    return _Responses(request, domain, drive), notes
+    domain = job.domain(job.settings.degree or levels.LOWEST_DEGREE + 1)
+    domain = domain if job.fixed else domain_for(job, domain)
+    excitation = excitation_for(job, domain)
+    job, notes = with_search(job, domain, excitation.orders) if with_poles else (job, [])
+    return _Responses(job, domain, excitation), notes
 
 
-def _run(study: _Responses) -> tuple[Stage | Summed, list[str], list[str]]:
+def _run(study: _Responses) -> tuple[Stage, list[str], list[str]]:
     """The last stage, the shortfalls and the notes."""
-    request, domain = study.request, study.domain
-    job, degree, shortfalls = request.job, request.job.settings.degree, list[str]()
+    job, domain = study.job, study.domain
+    degree, shortfalls = job.settings.degree, list[str]()
     if degree is not None:
-        stage = study.solved(level_for(request, domain, job.fixed_level(domain, degree)))
+        stage = study.solved(level_for(job, domain, job.fixed_level(domain, degree)))
     else:
         advice = "ask for a larger tolerance"
-        if isinstance(request.source, NeumannData):
+        if isinstance(job.source, NeumannData):
             advice += ", or give the geometry points where g jumps or varies fast"
         stage, shortfall = refinement.refine(job, domain, study, advice, UNRESOLVED)
         shortfalls += [shortfall] if shortfall else []
-    notes, enough = list(domain.notes), orders_needed(request, domain, job.settings.tol)
+    notes, enough = list(domain.notes), orders_needed(job, domain, job.settings.tol)
     if job.settings.modes is not None and job.settings.modes < enough:
         remarks = shortfalls if degree is None else notes
         remarks.append(f"{job.settings.modes} DtN modes cut the waves off too early; use {enough} or more")
-    if stage.poles and not request.is_sweep:
+    if stage.poles and not job.is_sweep:
         pairs = stage.poles.solution.pairs
         if pairs.count.expected != len(pairs.k):
             shortfalls.append("the resonances beside k could not be counted, so a narrow peak may be missed")
@@ -191,16 +180,13 @@ def scatter(
     spots = positions(points, dimension).reshape(-1, dimension)
     if isinstance(source, PointSource) and (spots == source.position).all(axis=1).any():
         raise InputError("one of the points is the point source's own, where the field is infinite")
-    inner: Any = (spots - center_of(scene)) / frame.size
+    inner = (spots - center_of(scene)) / frame.size
     job = replace(job, asked=Window(region_under(asked, scene)))
     # A fixed discretisation has no error for the resonances beside one k to bear on.
     with_poles = bool(resonances and (degree is None or np.ptp(asked)))
-    request = Request(
-        job, source, asked * frame.size, inner @ [1, 1j] if dimension == 2 else inner, with_poles
-    )
     with one_thread(job.comm):
-        study, remarks = _study(request)
+        study, remarks = _study(SweepJob.of(job, source, asked * frame.size, inner), with_poles)
         stage, shortfalls, notes = _run(study)
-        result = scattering_of(study.request, stage, asked, spots, shortfalls, notes + remarks)
+        result = scattering_of(study.job, stage, asked, spots, shortfalls, notes + remarks)
     warn_of(result.shortfalls)
     return result

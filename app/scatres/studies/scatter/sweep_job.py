@@ -1,4 +1,4 @@
-"""The job of a sweep that is solved channel by channel: its mesh, and its search for resonances."""
+"""The job of `scatter`: what is asked, its mesh, and its search for resonances."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
@@ -7,12 +7,13 @@ import numpy as np
 
 from scatres.errors import InputError
 from scatres.meshing.domain import Domain
-from scatres.operator.sources.channels import Real
+from scatres.operator.exterior.hankel import Real
 from scatres.problem.materials import accumulation
 from scatres.problem.region import Region
 from scatres.problem.scene import Scene
+from scatres.problem.sources import Source
 from scatres.problem.window import Window
-from scatres.studies.scatter.one_level import Request
+from scatres.studies.shared import levels
 from scatres.studies.shared.job import Job
 from scatres.studies.shared.plan import INTO_HOLE, Plan, plan_for
 
@@ -26,6 +27,8 @@ WIDER, WIDEST = 10.0, 0.25
 # Around the limit of the plasmons of a body of revolution it leaves out this many times as much. A sphere
 # then keeps those up to l = 3; the higher ones are dark, and every azimuthal order would list them again.
 WIDER_AT_LIMIT = 3.0
+# The accuracy of the solutions of a fixed discretisation, at which any number of ranks agree.
+DISCRETE_ACCURACY = 1e-10
 
 
 def _crowded(scene: Scene, window: Window) -> Iterator[Region]:
@@ -56,14 +59,32 @@ def _for_sweep(plan: Plan, scene: Scene) -> Plan:
 
 @dataclass(frozen=True, eq=False)
 class SweepJob(Job):
-    """Its mesh serves the wavenumbers `k` too, in the frame's units: they may lie where no search can go."""
+    """The `source` at the wavenumbers `k`, with its field at rows of `points`, both in the frame's units.
 
+    The mesh serves `k` too, which may lie where no search can go. If it `searches`, resonances are sought.
+    """
+
+    source: Source = field(kw_only=True)
     k: Real = field(kw_only=True)
+    points: Real = field(kw_only=True)
     searches: bool = field(default=False, kw_only=True)
 
     @staticmethod
-    def of(job: Job, k: Real) -> "SweepJob":
-        return SweepJob(**{each.name: getattr(job, each.name) for each in fields(job)}, k=k)
+    def of(job: Job, source: Source, k: Real, points: Real) -> "SweepJob":
+        given = {each.name: getattr(job, each.name) for each in fields(job)}
+        return SweepJob(**given, source=source, k=k, points=points)
+
+    @property
+    def is_sweep(self) -> bool:
+        return bool(np.ptp(self.k))
+
+    @property
+    def fixed(self) -> bool:
+        return self.settings.degree is not None
+
+    @property
+    def tol(self) -> float:
+        return DISCRETE_ACCURACY if self.fixed else max(self.settings.tol, levels.LEAST_TOL)
 
     def sized(self) -> Scene:
         """The scene, each dispersive medium with a constant ε that needs cells as small as any k does."""
@@ -90,10 +111,9 @@ class SweepJob(Job):
         return plan_for(domain, Window(EVERYWHERE), EVERYWHERE, replace(self.settings, orders=[0]))
 
 
-def with_search(request: Request, domain: Domain, orders: list[int] | None) -> tuple[Request, list[str]]:
-    """The request with a search of the `orders` that the source drives, if there can be one; and notes."""
-    job, notes = request.job, []
-    assert isinstance(job, SweepJob)
+def with_search(asked: SweepJob, domain: Domain, orders: list[int] | None) -> tuple[SweepJob, list[str]]:
+    """The job with a search of the `orders` that the source drives, if there can be one; and notes."""
+    job, notes = asked, []
     if job.scene.space.revolved and orders and len(orders) <= FEW_ORDERS:
         job = replace(job, settings=replace(job.settings, orders=orders))
         notes.append(f"the source drives only m = {', '.join(map(str, orders))}, so no other order is listed")
@@ -102,5 +122,5 @@ def with_search(request: Request, domain: Domain, orders: list[int] | None) -> t
         notes += [f"in the search for resonances, {note}" for note in job.plan(domain).notes]
     except InputError as error:
         cause = str(error).split("; ")[0]
-        return replace(request, with_poles=False), [f"no resonances were sought beside these k: {cause}"]
-    return replace(request, job=job), notes if request.is_sweep else []
+        return asked, [f"no resonances were sought beside these k: {cause}"]
+    return job, notes if job.is_sweep else []

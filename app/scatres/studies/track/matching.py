@@ -11,11 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 
-from scatres.operator.exterior.hankel import Complex
+from scatres.operator.exterior.hankel import Complex, Real
 from scatres.problem.units import Units
 from scatres.problem.window import Window
-
-Real = NDArray[np.float64]
 
 # A pair is believed if its defect, and the miss of either prediction, are these shares of its motion,
 DEFECT, MISS = 0.1, 0.35

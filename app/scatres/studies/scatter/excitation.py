@@ -13,14 +13,16 @@ from scatres.meshing.domain import Domain, Level
 from scatres.meshing.plane import PlaneDomain
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.equations.assemble import Discretisation
-from scatres.operator.sources.channels import WHOLE, Channel, Real
+from scatres.operator.exterior.hankel import Real
+from scatres.operator.sources.channels import WHOLE, Channel
 from scatres.operator.sources.incident import Incident, IncidentLoad
 from scatres.operator.sources.loads import Load, WallLoad, vibration_of
+from scatres.operator.sources.point_load import PointLoad
 from scatres.operator.sources.vibration import FINEST_AROUND, Vibration
 from scatres.problem.arrays import some_of
-from scatres.problem.sources import NeumannData, PlaneWave, Source
+from scatres.problem.sources import NeumannData, PlaneWave, PointSource, Source
 from scatres.studies.scatter.errors import CHECKED
-from scatres.studies.scatter.one_level import Request, load_in_plane
+from scatres.studies.scatter.sweep_job import SweepJob
 
 # Wall data are surveyed on a mesh of this degree, and a permittivity at this many k.
 SURVEY_DEGREE, SAMPLED = 4, 200
@@ -36,7 +38,7 @@ LOOSEST = 1e-2
 
 
 @dataclass(frozen=True, eq=False)
-class Drive:
+class Excitation:
     """A source. On a body of revolution, the sum over orders may stop from the order `fewest` on.
 
     Wall data are sampled at `around` azimuths, have `strengths` in their channels, and are `folded` by that
@@ -90,9 +92,10 @@ class Drive:
     ) -> Load:
         if self.incident:
             return IncidentLoad(operator, self.incident, channel)
-        if isinstance(self.source, NeumannData):
-            return WallLoad(discretisation, self.source, channel, vibration)
-        return load_in_plane(discretisation, self.source)
+        if isinstance(self.source, PointSource):
+            return PointLoad(discretisation, self.source)
+        assert vibration is not None
+        return WallLoad(discretisation, vibration, channel)
 
 
 def _reach(domain: Domain) -> float:
@@ -105,23 +108,23 @@ def _reach(domain: Domain) -> float:
     return min(1.0, (ends.real.max(axis=1) + np.abs(np.diff(ends)[:, 0]) / 4).max()) if len(ends) else 1.0
 
 
-def _fewest(request: Request, domain: Domain) -> int:
+def _fewest(job: SweepJob, domain: Domain) -> int:
     """Past this order no wave travels around the axis, or leaks too little to show at any k."""
     indices = [1.0]
     for medium in domain.media.values():
-        for k in some_of(request.k, SAMPLED if medium.dispersion else 1):
+        for k in some_of(job.k, SAMPLED if medium.dispersion else 1):
             own = medium.at(k / domain.frame.size)
             indices.append(
                 domain.index if callable(own.a) or callable(own.b) else np.sqrt(own.b / own.a).real
             )
-    phase = request.k.max() * _reach(domain)
+    phase = job.k.max() * _reach(domain)
     order = int(phase) + 1
-    while order < max(indices) * phase and abs(jv(order, phase)) > request.tol:
+    while order < max(indices) * phase and abs(jv(order, phase)) > job.tol:
         order += 1
     return order
 
 
-def _telling(vibration: Vibration, k: Real) -> set[float]:
+def _surveyed_k(vibration: Vibration, k: Real) -> set[float]:
     """A few k, with those at which a glance at all of them shows each order of g to be strongest."""
     rule, glance = vibration.surface.rule, replace(vibration, around=GLANCE)
     sizes = np.array([np.abs(np.fft.fft(glance.sampled(rule, each))).sum(axis=0) for each in k.tolist()])
@@ -129,7 +132,7 @@ def _telling(vibration: Vibration, k: Real) -> set[float]:
     return {*some_of(k, CHECKED), *k[shares.argmax(axis=0)].tolist()}
 
 
-def _surveyed(request: Request, domain: Domain, source: NeumannData) -> Drive:
+def _surveyed(job: SweepJob, domain: Domain, source: NeumannData) -> Excitation:
     """The Fourier series of g around the axis."""
     level = Level(SURVEY_DEGREE, 0, 0)
     vibration = vibration_of(Discretisation(domain, level, domain.mesh(level)), source, FINEST_AROUND)
@@ -137,11 +140,11 @@ def _surveyed(request: Request, domain: Domain, source: NeumannData) -> Drive:
         Channel(m, sine) for m in range(FINEST_AROUND // 2) for sine in (False, True) if m or not sine
     ]
     sizes = np.array(
-        [np.abs(vibration.weighted(k, channels)).sum(axis=0) for k in _telling(vibration, request.k)]
+        [np.abs(vibration.weighted(k, channels)).sum(axis=0) for k in _surveyed_k(vibration, job.k)]
     )
     shares = (sizes / (sizes.max(axis=1, keepdims=True) + 1e-300)).max(axis=0)
     folded = FOLDING * float(shares[-len(shares) // 8 :].max())
-    if folded > (LOOSEST if request.fixed else request.tol):
+    if folded > (LOOSEST if job.fixed else job.tol):
         raise InputError(
             f"g jumps or varies too fast around the axis: its azimuthal orders give it only to {folded:.1g}. "
             f"Smooth it, or ask for a tolerance above that"
@@ -150,15 +153,15 @@ def _surveyed(request: Request, domain: Domain, source: NeumannData) -> Drive:
     highest = max((channel.order or 0 for channel in strengths), default=0)
     # The orders that were seen need 2 · highest + 1 azimuths. The rest serve k that were not surveyed.
     around = min(FINEST_AROUND, 4 * highest + 7)
-    fewest = _fewest(request, domain)
-    return Drive(source, None, True, fewest, around, strengths or {Channel(0): 1.0}, folded)
+    fewest = _fewest(job, domain)
+    return Excitation(source, None, True, fewest, around, strengths or {Channel(0): 1.0}, folded)
 
 
-def drive_for(request: Request, domain: Domain) -> Drive:
-    source, scene = request.source, domain.scene
-    incident = Incident.of(source, scene) if isinstance(source, PlaneWave) and not scene.space.plane else None
+def excitation_for(job: SweepJob, domain: Domain) -> Excitation:
+    source, scene = job.source, domain.scene
+    incident = Incident.of(source, scene) if isinstance(source, PlaneWave) else None
     if not scene.space.revolved:
-        return Drive(source, incident)
+        return Excitation(source, incident)
     if isinstance(source, NeumannData):
-        return _surveyed(request, domain, source)
-    return Drive(source, incident, True, _fewest(request, domain))
+        return _surveyed(job, domain, source)
+    return Excitation(source, incident, True, _fewest(job, domain))
