@@ -10,7 +10,7 @@ import scatres
 from scatres import Disk, InputError, Obstacle, Problem, Resonance
 from scatres.plots import mesh as mesh_plot
 from scatres.plots import plot_gallery, plot_mesh, plot_mode
-from scatres.plots.figures import png
+from scatres.plots.figures import rendered
 from scatres.plots.outlines import Outlines
 
 CENTER = 3 - 1j
@@ -103,7 +103,7 @@ def test_a_mesh_shows_its_sides_or_if_too_fine_their_lengths(spectrum, monkeypat
 
 
 def test_a_picture_for_a_file_is_unknown_to_pyplot(spectrum):
-    assert png(spectrum.plot).startswith(b"\x89PNG")
+    assert rendered(spectrum.plot).startswith(b"\x89PNG")
     assert not plt.get_fignums()
     assert [spectrum.plot().figure.number] == plt.get_fignums()
 

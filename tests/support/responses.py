@@ -6,7 +6,7 @@ import numpy as np
 
 import scatres
 from scatres import Disk, Obstacle
-from scatres.results.scattering import pairs
+from scatres.results.plain import listed
 
 PROBLEM = scatres.Problem(
     [
@@ -59,6 +59,6 @@ if __name__ == "__main__":
     numbers = values()
     from mpi4py import MPI
 
-    every = MPI.COMM_WORLD.gather(pairs(numbers))
+    every = MPI.COMM_WORLD.gather(listed(numbers))
     if every:
         print(json.dumps(every))

@@ -1,8 +1,9 @@
 """From a command's INPUT and flags to a case."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
+from scatres.cli.options import FIXED, PROBLEM, SEARCH
 from scatres.cli.work import load_stack
 from scatres.errors import InputError
 from scatres.runtime.launcher import launched_size, running_world
@@ -10,11 +11,7 @@ from scatres.runtime.launcher import launched_size, running_world
 if TYPE_CHECKING:
     from scatres.files.read.case import Case
 
-PROBLEM_FLAGS = ("boundary", "smooth", "space", "polarization", "unit", "wave_speed", "background")
-OPTION_FLAGS = (
-    "region", "band", "min_q", "orders", "tol", "solver",
-    "degree", "mesh_size", "refine", "radius", "modes", "max_dofs",
-)  # fmt: skip
+OPTION_FLAGS = (*SEARCH, "tol", *FIXED, "max_dofs")
 
 
 def _orders(text: str) -> list[int]:
@@ -36,11 +33,11 @@ def case_from(flags: Mapping[str, Any]) -> "Case":
     from scatres.files.read.case import checked_case
     from scatres.files.read.inputs import read_case
 
-    def given(names: tuple[str, ...]) -> dict[str, Any]:
+    def given(names: Iterable[str]) -> dict[str, Any]:
         return {name: flags[name] for name in names if flags.get(name) is not None}
 
     def read() -> "Case":
-        case, options = read_case(flags["source"], **given(PROBLEM_FLAGS)), given(OPTION_FLAGS)
+        case, options = read_case(flags["source"], **given(PROBLEM)), given(OPTION_FLAGS)
         if "orders" in options:
             options["orders"] = _orders(options["orders"])
         # A region takes the place of the case's band and its least Q, and a band that of its region.

@@ -1,14 +1,13 @@
 """scatres converge"""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
 import scatres
-from scatres.cli import options, output
+from scatres.cli import options
 from scatres.cli.case import case_from
-from scatres.cli.series import deliver
-from scatres.cli.tabular import show
+from scatres.cli.tabular import deliver, present
 from scatres.cli.work import working
 
 Vary = Annotated[
@@ -18,49 +17,29 @@ Vary = Annotated[
 Levels = Annotated[int, typer.Option(metavar="COUNT", help="The number of discretisations.")]
 
 
+@options.with_flags(**options.SEARCH, **options.PROBLEM, **options.FIXED, max_dofs=options.MaxDofs)
 def converge(
     source: options.Input,
     vary: Vary = "h",
     levels: Levels = 5,
-    region: options.Region = None,
-    band: options.Band = None,
-    min_q: options.MinQ = None,
-    orders: options.Orders = None,
-    solver: options.Solver = None,
     as_json: options.Json = False,
     out: options.Out = None,
     format: options.Format = "png",
-    boundary: options.Boundary = None,
-    smooth: options.Smooth = False,
-    space: options.Space = None,
-    polarization: options.Polarization = None,
-    unit: options.Unit = None,
-    wave_speed: options.WaveSpeed = None,
-    background: options.Background = None,
-    degree: options.Degree = None,
-    modes: options.Modes = None,
-    mesh_size: options.MeshSize = None,
-    refine: options.Refine = None,
-    radius: options.Radius = None,
-    max_dofs: options.MaxDofs = None,
+    **flags: Any,
 ) -> int:
     """Print a refinement table: each resonance on each level, its change and the order.
 
     The flags of the discretisation describe the first level.
     """
-    flags = dict(locals())
     from scatres.files.write.convergence import convergence_files, file_names
     from scatres.files.write.folder import check_folder
 
     with working(as_json) as progress:
-        case = case_from(flags)
+        case = case_from(flags | {"source": source})
         if out is not None:
             check_folder(out, file_names(format))
         convergence = scatres.converge(
             case.problem, **case.options, vary=vary, levels=levels, progress=progress
         )
-
-    def print_it() -> None:
-        return output.print_json(convergence.as_dict()) if as_json else show(convergence.table())
-
-    return deliver(convergence, print_it, out, lambda: convergence_files(convergence, format), as_json)
+    present(convergence, as_json)
+    return deliver(convergence, out, lambda: convergence_files(convergence, format), as_json)

@@ -1,5 +1,7 @@
 """The arguments and flags that commands share. A flag that is None leaves the choice to the INPUT."""
 
+import inspect
+from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
 import typer
@@ -100,3 +102,27 @@ Modes = Annotated[int | None, _discretisation("N", "The highest angular order in
 MaxDofs = Annotated[
     int | None, _discretisation("COUNT", "Refuse a job with more unknowns; 2000000 if not given.")
 ]
+
+# Flags that go together, by their names in a case.
+PROBLEM = {
+    "boundary": Boundary, "smooth": Smooth, "space": Space, "polarization": Polarization,
+    "unit": Unit, "wave_speed": WaveSpeed, "background": Background,
+}  # fmt: skip
+SEARCH = {"region": Region, "band": Band, "min_q": MinQ, "orders": Orders, "solver": Solver}
+FIXED = {"degree": Degree, "mesh_size": MeshSize, "refine": Refine, "radius": Radius, "modes": Modes}
+
+
+def with_flags(**flags: Any) -> Callable[[Any], Any]:
+    """Give a command these flags of a case too. It receives them in its last parameter, `**flags`."""
+
+    def extended(command: Any) -> Any:
+        *own, _ = inspect.signature(command).parameters.values()
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        further = [
+            inspect.Parameter(name, keyword, default=False if flag is Smooth else None, annotation=flag)
+            for name, flag in flags.items()
+        ]
+        command.__signature__ = inspect.Signature([*own, *further])
+        return command
+
+    return extended

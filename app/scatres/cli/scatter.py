@@ -1,6 +1,5 @@
 """scatres scatter"""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -8,8 +7,8 @@ import typer
 import scatres
 from scatres.cli import options, output
 from scatres.cli.case import case_from
-from scatres.cli.series import deliver, numbers
-from scatres.cli.tabular import show
+from scatres.cli.series import numbers
+from scatres.cli.tabular import deliver, show
 from scatres.cli.work import working
 from scatres.errors import InputError
 
@@ -56,8 +55,6 @@ Resonances = Annotated[bool, typer.Option(help="Find the resonances near k, and 
 
 # The far field of one k in JSON and CSV, unless other angles are asked for.
 ALL_AROUND = "0:359:360"
-# The keys of a case that say where and how `solve` searches. A sweep chooses its own.
-OF_A_SEARCH = ("region", "band", "min_q", "orders", "solver")
 
 
 def _point(text: str, in_plane: bool) -> list[float]:
@@ -79,13 +76,13 @@ def _wave(angle: float | None, phi: float | None, e_field: Any, point: Any) -> "
     return scatres.PointSource(point) if point else scatres.PlaneWave(angle or 0.0, phi or 0.0, e_field)
 
 
-def _sweep(k: str | None, flags: Mapping[str, Any], band: Any) -> dict[str, Any]:
-    """The arguments of `scatter` that give its wavenumbers. `band` is the flag's, or else the case's."""
+def _sweep(k: str | None, band: Any, count: int | None, of_case: Any) -> dict[str, Any]:
+    """The arguments of `scatter` that give its wavenumbers. `of_case` is the band of the checked case."""
     if k is None:
-        if band is None:
+        if of_case is None:
             raise InputError("say where to scatter: give --k, such as --k 0.5:2:100, or --band 200Hz 2kHz")
-        return {"band": band, "count": flags["count"]}
-    if flags["band"] is not None or flags["count"] is not None:
+        return {"band": of_case, "count": count}
+    if band is not None or count is not None:
         raise InputError("give either --k, or --band with its --count, but not both")
     words = k.split(":" if ":" in k else ",")
     if not any(word.strip()[:1] in tuple("0123456789.+") and word.strip()[-1].isalpha() for word in words):
@@ -115,6 +112,7 @@ def _print(result: "Scattering", angles: list[float], phi: float | None) -> None
         output.say(remark)
 
 
+@options.with_flags(**options.PROBLEM, **options.FIXED, max_dofs=options.MaxDofs)
 def scatter(
     source: options.Input,
     k: K = None,
@@ -131,39 +129,27 @@ def scatter(
     tol: Annotated[
         float | None, typer.Option(metavar="T", help="Relative error; 1e-6 if not given, 1e-4 for solids.")
     ] = None,
-    boundary: options.Boundary = None,
-    smooth: options.Smooth = False,
-    space: options.Space = None,
-    polarization: options.Polarization = None,
-    unit: options.Unit = None,
-    wave_speed: options.WaveSpeed = None,
-    background: options.Background = None,
     as_json: options.Json = False,
     out: options.Out = None,
     format: options.Format = "png",
-    degree: options.Degree = None,
-    mesh_size: options.MeshSize = None,
-    refine: options.Refine = None,
-    radius: options.Radius = None,
-    modes: options.Modes = None,
-    max_dofs: options.MaxDofs = None,
+    **flags: Any,
 ) -> int:
     """Scatter a wave: the field, the far field and the cross sections, at one k or along a sweep."""
-    flags = dict(locals())
     from scatres.files.write.folder import check_folder
     from scatres.files.write.scattering import file_names, scattering_files
 
     wave = _wave(angle, phi, e_field, point_source)
     asked = [] if far_field is None else numbers("--far-field", far_field)
     with working(as_json) as progress:
-        case = case_from(flags)
-        sweep, in_plane = _sweep(k, flags, case.options.get("band")), case.problem.scene.space.plane
+        case = case_from(flags | {"source": source, "band": band, "tol": tol})
+        sweep, in_plane = _sweep(k, band, count, case.options.get("band")), case.problem.scene.space.plane
         if in_plane and far_phi is not None:
             raise InputError("a direction in the plane is one angle; leave --far-phi out")
         points = [_point(text, in_plane) for text in at or ()]
         if out is not None:
             check_folder(out, file_names(format))
-        chosen = {name: value for name, value in case.options.items() if name not in OF_A_SEARCH}
+        # A sweep chooses its own search.
+        chosen = {name: value for name, value in case.options.items() if name not in options.SEARCH}
         result = scatres.scatter(
             case.problem,
             source=wave,
@@ -175,10 +161,8 @@ def scatter(
         )
     angles = asked or (numbers("--far-field", ALL_AROUND) if len(result.k) == 1 else [])
     azimuth = None if in_plane else (phi or 0.0) if far_phi is None else far_phi
-
-    def report() -> None:
-        return (
-            output.print_json(result.as_dict(angles, azimuth)) if as_json else _print(result, asked, azimuth)
-        )
-
-    return deliver(result, report, out, lambda: scattering_files(result, angles, azimuth, format), as_json)
+    if as_json:
+        output.print_json(result.as_dict(angles, azimuth))
+    else:
+        _print(result, asked, azimuth)
+    return deliver(result, out, lambda: scattering_files(result, angles, azimuth, format), as_json)

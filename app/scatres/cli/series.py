@@ -1,12 +1,7 @@
-"""What `scatter` and `track` share: lists of numbers in a flag, and the way a result leaves."""
+"""Lists of numbers in a flag."""
 
 import math
-from collections.abc import Callable
-from typing import Any
 
-from scatres.cli import output
-from scatres.cli.failure import DONE, NOT_MET
-from scatres.cli.work import working
 from scatres.errors import InputError
 
 # More would be a slip of the keyboard, and would fill the memory before any other check.
@@ -32,20 +27,3 @@ def numbers(flag: str, text: str) -> list[float]:
     inner = (start + (stop - start) * i / (count - 1) for i in range(1, int(count) - 1))
     places = 14 - math.floor(math.log10(max(abs(start), abs(stop))))
     return [start, *(round(value, places) for value in inner), stop]
-
-
-def deliver(
-    result: Any, show: Callable[[], None], out: str | None, files: Callable[[], Any], as_json: bool
-) -> int:
-    """Show the result, name what was not met, and save the files. Returns the exit status."""
-    from scatres.files.write.folder import write_files
-
-    show()
-    for shortfall in result.shortfalls:
-        output.tell(f"not met: {shortfall}")
-    if out is not None:
-        with working(as_json) as progress:
-            progress("saving")
-            write_files(out, files())
-        output.tell(f"saved in {out}")
-    return DONE if result.complete else NOT_MET

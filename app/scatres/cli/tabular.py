@@ -1,13 +1,14 @@
 """The way from a result with a table to the output."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 from scatres.cli import output
 from scatres.cli.failure import DONE, NOT_MET
+from scatres.cli.work import working
 
 if TYPE_CHECKING:
     from scatres.results.table import Table
-    from scatres.results.verification import Verification
 
 
 def show(table: "Table") -> None:
@@ -18,11 +19,15 @@ def show(table: "Table") -> None:
         output.say(remark)
 
 
-def report(result: "Verification", as_json: bool) -> int:
+def present(result: Any, as_json: bool) -> None:
     if as_json:
         output.print_json(result.as_dict())
     else:
         show(result.table())
+
+
+def report(result: Any, as_json: bool) -> int:
+    present(result, as_json)
     return status(result.shortfalls)
 
 
@@ -30,3 +35,16 @@ def status(shortfalls: tuple[str, ...]) -> int:
     for shortfall in shortfalls:
         output.tell(f"not met: {shortfall}")
     return NOT_MET if shortfalls else DONE
+
+
+def deliver(result: Any, out: str | None, files: Callable[[], Any], as_json: bool) -> int:
+    """Name what was not met, and save the files. Returns the exit status."""
+    from scatres.files.write.folder import write_files
+
+    code = status(result.shortfalls)
+    if out is not None:
+        with working(as_json) as progress:
+            progress("saving")
+            write_files(out, files())
+        output.tell(f"saved in {out}")
+    return code

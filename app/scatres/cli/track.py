@@ -1,15 +1,15 @@
 """scatres track"""
 
 import contextlib
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import scatres
 from scatres.cli import options, output
 from scatres.cli.case import case_from
-from scatres.cli.series import deliver, numbers
-from scatres.cli.tabular import show
+from scatres.cli.series import numbers
+from scatres.cli.tabular import deliver, present
 from scatres.cli.work import working
 from scatres.errors import InputError
 from scatres.runtime.launcher import launched_size
@@ -26,20 +26,12 @@ Vary = Annotated[
 ]
 
 
-def _show(paths: "Paths", as_json: bool) -> None:
-    from scatres.results.path_table import path_table
-
-    if as_json:
-        output.print_json(paths.as_dict())
-    else:
-        show(path_table(paths))
-
-
 def _deliver(paths: "Paths", out: str | None, format: str, as_json: bool) -> int:
     from scatres.files.write.folder import folder_path
     from scatres.files.write.paths import paths_files
 
-    status = deliver(paths, lambda: _show(paths, as_json), out, lambda: paths_files(paths, format), as_json)
+    present(paths, as_json)
+    status = deliver(paths, out, lambda: paths_files(paths, format), as_json)
     if out is not None and output.is_root():
         with contextlib.suppress(OSError):
             (folder_path(out) / UNFINISHED).unlink()
@@ -51,38 +43,25 @@ def _salvage(paths: "Paths", out: str | None, format: str, as_json: bool) -> Non
     if launched_size() == 1:
         _deliver(paths, out, format, as_json)
         return
-    _show(paths, as_json)
+    present(paths, as_json)
     output.tell(f"not met: {paths.shortfalls[-1]}")
     if out is not None:
         output.tell(f"saved in {out}, as {UNFINISHED}")
 
 
+@options.with_flags(**options.SEARCH, tol=options.Tol, **options.PROBLEM, max_dofs=options.MaxDofs)
 def track(
     source: options.Input,
     vary: Vary,
-    region: options.Region = None,
-    band: options.Band = None,
-    min_q: options.MinQ = None,
-    orders: options.Orders = None,
-    tol: options.Tol = None,
-    boundary: options.Boundary = None,
-    smooth: options.Smooth = False,
-    space: options.Space = None,
-    polarization: options.Polarization = None,
-    unit: options.Unit = None,
-    wave_speed: options.WaveSpeed = None,
-    background: options.Background = None,
-    solver: options.Solver = None,
     as_json: options.Json = False,
     out: options.Out = None,
     format: options.Format = "png",
-    max_dofs: options.MaxDofs = None,
+    **flags: Any,
 ) -> int:
     """Follow every resonance of a region as a number of the case varies.
 
     If it is interrupted, it prints and saves the values that it has reached.
     """
-    flags = dict(locals())
     from scatres.files.write.folder import check_folder, write_files
     from scatres.files.write.paths import file_names
     from scatres.files.write.strict_json import strict_json
@@ -100,7 +79,7 @@ def track(
 
     try:
         with working(as_json) as progress:
-            case = case_from(flags)
+            case = case_from(flags | {"source": source})
             if out is not None:
                 check_folder(out, [*file_names(format), UNFINISHED])
             result = scatres.track(

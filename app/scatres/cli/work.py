@@ -7,16 +7,12 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from importlib import import_module
-from typing import TYPE_CHECKING
 
 from scatres.cli import output
 from scatres.cli.failure import side_channel
 from scatres.errors import AccuracyWarning
 from scatres.runtime.launcher import running_world
 from scatres.runtime.notice import Notice
-
-if TYPE_CHECKING:
-    pass
 
 Progress = Callable[[str], None]
 

@@ -65,10 +65,6 @@ def rendered(draw: Callable[[], Axes | Figure], format: str = "png") -> bytes:
     return file.getvalue()
 
 
-def png(draw: Callable[[], Axes | Figure]) -> bytes:
-    return rendered(draw, "png")
-
-
 def flag(ax: Axes, complete: bool) -> None:
     """Say on the picture if its result fell short."""
     if not complete:

@@ -16,7 +16,8 @@ from scipy.sparse import csr_array
 from scatres.meshing.cells.triangulation import Indices
 from scatres.operator.exterior.hankel import Real
 from scatres.operator.facets import map_element
-from scatres.plots.cells import basis, nodes_of
+from scatres.operator.locating import nodes_of
+from scatres.plots.cells import basis
 from scatres.plots.pieces import Triangles
 from scatres.problem.geometry.shapes import Points
 from scatres.runtime.parallel import total

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scatres.results import display
+from scatres.results.plain import listed
 from scatres.results.spectrum import FORMAT, Spectrum
 from scatres.results.table import Table
 
@@ -79,7 +80,7 @@ class Convergence:
         )
         return errors, orders
 
-    def _table(self) -> tuple[list[str], list[list[str]]]:
+    def table(self) -> Table:
         (errors, orders), azimuthal, rows = self.by_level(), self.azimuthal_orders, []
         poles = iter(range(self.k.shape[1]))
         for pole in poles:
@@ -92,25 +93,11 @@ class Convergence:
                 changes = [text.replace("nan", "") for text in (f"{errors[j, pole]:.2e}", rate)]
                 first = [""] * len(names) if j else names
                 rows.append([*first, str(self.levels[j]), str(self.dofs[j]), *parts, *changes])
-        return [
-            "pole",
-            *["m"] * bool(azimuthal),
-            VARIED[self.vary][0],
-            "unknowns",
-            "Re k",
-            "Im k",
-            "E",
-            "order",
-        ], rows
-
-    def _remarks(self) -> list[str]:
-        notes = [f"note: {note}" for note in self.spectrum.notes]
-        return [*notes, "E is the relative change from the level before, and the order is log2 of its fall"]
-
-    def table(self) -> Table:
-        (headings, rows), keys = self._table(), 2 + bool(self.azimuthal_orders)
-        remarks = [*display.legend(rows), *self._remarks()]
-        return Table(self._caption(), headings, rows, remarks, self.shortfalls, keys)
+        keys = ["pole", *["m"] * bool(azimuthal), VARIED[self.vary][0]]
+        headings = [*keys, "unknowns", "Re k", "Im k", "E", "order"]
+        remarks = [*display.legend(rows), *(f"note: {note}" for note in self.spectrum.notes)]
+        remarks.append("E is the relative change from the level before, and the order is log2 of its fall")
+        return Table(self._caption(), headings, rows, remarks, self.shortfalls, len(keys))
 
     def _repr_html_(self) -> str:
         return self.table().html()
@@ -128,9 +115,7 @@ class Convergence:
             "vary": self.vary,
             "levels": list(self.levels),
             "dofs": list(self.dofs),
-            "k": [[None if np.isnan(k) else [k.real, k.imag] for k in row] for row in self.k.tolist()],
-            "errors": np.where(np.isnan(self.errors), None, self.errors).tolist(),  # type: ignore[call-overload]
-            "orders": np.where(np.isnan(self.orders), None, self.orders).tolist(),  # type: ignore[call-overload]
+            **{name: listed(getattr(self, name)) for name in ("k", "errors", "orders")},
             "complete": self.complete,
             "shortfalls": list(self.shortfalls),
             "notes": list(self.spectrum.notes),

@@ -11,21 +11,15 @@ from scatres.operator.exterior.hankel import Complex, Real
 from scatres.problem.region import Region
 from scatres.problem.units import Units
 from scatres.results.path_table import path_table
+from scatres.results.plain import listed
 from scatres.results.spectrum import FORMAT
+from scatres.results.table import Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # A notebook shows this many rows from each end of a longer table.
 ENDS = 10
-
-
-def _listed(row: NDArray[Any]) -> list[Any]:
-    """For JSON: None where a path is outside the region."""
-    return [
-        None if not np.isfinite(x) else [x.real, x.imag] if isinstance(x, complex) else x
-        for x in row.tolist()
-    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +100,7 @@ class Paths:
         names = ("k", "dk", "q", "error", *(("frequency", "wavelength") if self.units.unit else ()))
         arrays = {name: getattr(self, name) for name in names}
         entries: list[dict[str, Any]] = [
-            {name: _listed(array[row]) for name, array in arrays.items()} for row in range(len(self.k))
+            {name: listed(array[row]) for name, array in arrays.items()} for row in range(len(self.k))
         ]
         for entry, order in zip(entries, () if self.orders is None else self.orders, strict=False):
             entry["order"] = int(order)
@@ -122,8 +116,11 @@ class Paths:
             "units": self.units.as_dict(),
         }
 
+    def table(self) -> Table:
+        return path_table(self)
+
     def __str__(self) -> str:
-        return path_table(self).text()
+        return self.table().text()
 
     def _repr_html_(self) -> str:
-        return path_table(self).shortened(ENDS).html()
+        return self.table().shortened(ENDS).html()

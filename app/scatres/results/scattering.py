@@ -14,6 +14,7 @@ from scatres.problem.sources import E_FIELDS, PlaneWave, PointSource, Source
 from scatres.problem.units import Units
 from scatres.results import scattering_tables as tables
 from scatres.results.kept_wave import KeptWave
+from scatres.results.plain import listed
 from scatres.results.spectrum import FORMAT, Spectrum
 
 if TYPE_CHECKING:
@@ -22,17 +23,6 @@ if TYPE_CHECKING:
 
 # Frequencies are rounded to this many digits, so that 440 Hz comes back from its k as it was given.
 DIGITS = 14
-
-
-def pairs(values: Any) -> list[Any]:
-    """Complex numbers as [re, im], and None for NaN, in lists of the array's shape."""
-    if np.ndim(values):
-        return [pairs(value) for value in values]
-    return None if np.isnan(values) else [float(values.real), float(values.imag)]  # type: ignore[return-value]
-
-
-def finite(values: Real) -> list[float | None]:
-    return [value if np.isfinite(value) else None for value in values.tolist()]
 
 
 def _rounded(values: Real) -> Real:
@@ -79,7 +69,7 @@ def columns(result: CrossSections) -> dict[str, list[Any]]:
         "k": result.k.tolist(),
         "cross_section": result.cross_section.tolist(),
         "absorption": result.absorption.tolist(),
-        "error": [None] * len(result.k) if result.error is None else finite(result.error),
+        "error": [None] * len(result.k) if result.error is None else listed(result.error),
         **{name: values.tolist() for name, values in further.items() if values is not None},
     }
 
@@ -93,7 +83,7 @@ def _described(source: Source, kind: Kind) -> dict[str, Any]:
     if not kind.space.plane:
         described["phi"] = source.phi
     if kind.wave.vector:
-        described["e_field"] = pairs(np.array(source.e_field or E_FIELDS["p"]))
+        described["e_field"] = listed(np.array(source.e_field or E_FIELDS["p"], complex))
     return described
 
 
@@ -168,7 +158,7 @@ class Scattering(CrossSections):
     def as_dict(self, angles: Any = (), phi: float | None = None) -> dict[str, Any]:
         """What `scatres scatter --json` prints, with the far field at `angles` and the azimuth `phi`."""
         kind = self.problem.scene.kind
-        far = {"angles": np.asarray(angles).tolist(), "values": pairs(self.far_field(angles, phi))}
+        far = {"angles": np.asarray(angles).tolist(), "values": listed(self.far_field(angles, phi))}
         return {
             "format": FORMAT,
             **columns(self),
@@ -176,7 +166,7 @@ class Scattering(CrossSections):
             **self.units.as_dict(),
             "source": _described(self.source, kind),
             "far_field": far if kind.space.plane else far | {"phi": np.asarray(phi or 0.0).tolist()},
-            "field": {"points": self.points.tolist(), "values": pairs(self.values)},
+            "field": {"points": self.points.tolist(), "values": listed(self.values)},
             "resonances": None if self.resonances is None else self.resonances.as_dict()["resonances"],
             "peaks": columns(self.peaks),
             "complete": self.complete,
