@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from scatres.errors import InputError
 from scatres.operator.exterior.hankel import Real
+from scatres.operator.locating import nodes_of
 from scatres.plots import pieces
-from scatres.plots.cells import bounds, nodes_of, on_facets, own_cells
+from scatres.plots.cells import bounds, on_facets, own_cells
 from scatres.plots.outlines import Facets, Outlines, mirrored
 from scatres.plots.raster import Grid, Raster
 from scatres.plots.scales import spelt, with_unit

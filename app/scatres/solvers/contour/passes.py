@@ -32,7 +32,7 @@ class Team(NamedTuple):
 
 
 # One pass over a box, more thorough as its number rises. It gives what this rank's group found.
-Search = Callable[[Team, Task, int], Found]
+Pass = Callable[[Team, Task, int], Found]
 
 
 def option(name: str, default: float, least: float, most: float) -> float:
@@ -67,7 +67,7 @@ def labelled(progress: Progress, label: str) -> Progress:
     return lambda stage: progress(f"{label}{stage}")
 
 
-def solve_in_passes(operator: Operator, task: Task, search: Search, passes: int, jobs: float) -> Eigenpairs:
+def solve_in_passes(operator: Operator, task: Task, search: Pass, passes: int, jobs: float) -> Eigenpairs:
     """Search, and search again while values are missing. The count's only use is to tell that they are."""
     task.progress("counting")
     count = count_eigenvalues(operator, task.box)

@@ -16,6 +16,7 @@ from scatres.operator.exterior.protocol import Outside
 from scatres.operator.sources.loads import Load
 from scatres.problem.arrays import some_of
 from scatres.results.response import sweep_of
+from scatres.solvers.driven import Indices
 from scatres.solvers.reduced.basis import Basis
 from scatres.solvers.shifted import Shifted, ShiftedWithKernel
 from scatres.solvers.sweep import Sweep
@@ -77,12 +78,12 @@ def _converged(sweep: Sweep, target: Target) -> tuple[Complex, float]:
     return y, min(error, FAR_SAFETY * float(radiated.max()))
 
 
-def _joined(basis: Basis, places: Sequence[Any], parts: Sequence[Complex]) -> Complex:
-    """Coordinates for the columns `places`, from when the basis may have been smaller."""
-    y = np.zeros((len(basis), sum(map(len, places))), complex)
-    for at, part in zip(places, parts, strict=True):
+def _joined(basis: Basis, spans: Sequence[tuple[Indices, Complex, float]]) -> tuple[Complex, float]:
+    """y and its error, from those at the columns of each span, when the basis may have been smaller."""
+    y = np.zeros((len(basis), sum(len(at) for at, _, _ in spans)), complex)
+    for at, part, _ in spans:
         y[: len(part), at] = part
-    return y
+    return y, float(np.max([error for _, _, error in spans], initial=0))
 
 
 def solve_order(operator: Operator, loads: Sequence[Load], targets: Sequence[Target]) -> Solved:
@@ -101,10 +102,5 @@ def solve_order(operator: Operator, loads: Sequence[Load], targets: Sequence[Tar
                     sweep = sweep_of(reduction, load, target.k[at], target.floor[at])
                     found[i, j].append((at, *_converged(sweep, target)))
     basis = reduction.basis
-
-    def whole(parts: list[Any]) -> tuple[Complex, float]:
-        places, ys, errors = ([part[n] for part in parts] for n in range(3))
-        return _joined(basis, places, ys), float(np.max(errors, initial=0))
-
-    answers = [[whole(found[i, j]) for j in range(len(loads))] for i in range(len(targets))]
+    answers = [[_joined(basis, found[i, j]) for j in range(len(loads))] for i in range(len(targets))]
     return Solved(np.hstack(basis.blocks), basis.matrices, basis.moments, reduction.shift, answers)
