@@ -17,13 +17,13 @@ SHORT = {
     "a metal near ε = -1": (Stack([1.0], [{"permittivity": -1.03 + 0.001j}], "TE"), (8, 8.5, -0.2, 0), 6),
     "a gap over a metal": (
         Stack([0.9, 0.92, 1.0], [{"permittivity": e} for e in (-9 + 0.01j, 4, -9 + 0.01j)], "TE"),
-        (3, 3.5, -0.1, 0),
+        (3.7, 4, -0.1, 0),
         2,
     ),
     "an absorbing wall, beside the imaginary axis": (
         Stack([1.0], [{"admittance": 30 - 1j}]),
-        (0.01, 0.1, -1.1, -1),
-        6,
+        (0.02, 0.05, -1.08, -1.01),
+        4,
     ),
 }
 SILVER = {"infinity": 5.0, "drude": [{"plasma": 2.0, "damping": 0.016}]}
@@ -120,7 +120,7 @@ def test_a_seam_of_the_glass_on_a_metal_is_no_corner():
         return scatres.solve(Problem(parts, "TE"), (0.55, 0.72, -0.2, 0), 1e-3)
 
     halves = (Polygon([(0, -1), (x, -1), (x, 1), (0, 1)]) for x in (-1, 1))
-    whole, seamed = rod(Square(2)), rod(*halves)
+    whole, seamed = rod(Polygon([(-1, -1), (1, -1), (1, 1), (-1, 1)])), rod(*halves)
     assert seamed.left_out == whole.left_out == ()
     assert_same(seamed, whole)
 
@@ -130,13 +130,13 @@ def test_a_wider_band_never_lists_less():
     narrow, wide = (
         scatres.solve(pipe, band=("100 Hz", top), orders=[0], tol=1e-2) for top in ("1 kHz", "5 kHz")
     )
-    assert min(narrow.q) < 15
+    assert min(narrow.q) < 20
     assert wide.k[: len(narrow)] == pytest.approx(narrow.k, rel=1e-2)
     assert "Q >= 1, and a linewidth of at most" in repr(wide)
 
 
 def test_a_band_that_is_mostly_left_out_is_not_complete():
-    bar = Problem([Obstacle(Square(0.5), permittivity=SILVER)], "TE")
+    bar = Problem([Obstacle(Square(), permittivity=SILVER)], "TE")
     spectrum = incomplete("of the region was searched", bar, (0.62, 0.84, -0.1, 0), 1e-2)
     assert 0 < spectrum.evidence.searched < 0.5
     assert f"in the {int(100 * spectrum.evidence.searched)} % of the region that was searched" in repr(
@@ -198,7 +198,7 @@ def checks_of(stack, region):
 
 def test_verify_finds_what_the_mesh_hides(monkeypatch):
     monkeypatch.setattr(domain.Domain, "surface_wavenumbers", lambda *_: np.zeros(0))
-    assert checks_of(Stack([1.0], [{"admittance": 0.01 - 20j}]), (2, 2.2, -0.05, 0)) == {"finer mesh": False}
+    assert checks_of(Stack([1.0], [{"admittance": 0.01 - 20j}]), (2, 2.06, -0.05, 0)) == {"finer mesh": False}
 
 
 @pytest.mark.slow

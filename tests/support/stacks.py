@@ -102,7 +102,7 @@ class Stack:
         assert not counts[-20:].any()
         for n in np.flatnonzero(counts):
             z = np.add.outer(
-                np.linspace(box.re0, box.re1, 8 + 6 * counts[n]), 1j * np.linspace(box.im0, 0, 4)
+                np.linspace(box.re0, box.re1, 8 + 6 * counts[n]), 1j * np.linspace(box.im0, min(box.im1, 0), 4)
             ).ravel()
             with np.errstate(all="ignore"):
                 for _ in range(30):
@@ -122,7 +122,7 @@ class Stack:
             {"vector": (False, True), "TE": (True,)}.get(self.polarization, (False,)),
         )
         holes = [hole._replace(im1=np.inf) if hole.im1 >= 0 else hole for hole in left_out]
-        boxes = around(region._replace(im1=0.1 * region.width), holes)
+        boxes = around(region._replace(im1=region.im1 or 0.1 * region.width), holes)
         return np.array([k for box in boxes for magnetic in kinds for k in self._roots_in(box, magnetic)])
 
 
