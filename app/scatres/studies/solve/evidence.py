@@ -8,8 +8,8 @@ from scatres.studies.shared.job import Job
 from scatres.studies.shared.solution import Solution
 from scatres.studies.solve.outcome import NODES_PER_WAVE, Outcome
 
-# On a fixed discretisation no refinement follows. With fewer nodes to a wavelength it has no such wave.
-FEWEST_NODES = 3.0
+# A fixed discretisation promises no accuracy. With fewer nodes to a wavelength it has no such wave.
+FEWEST_NODES = 2.0
 # A list is not complete if less of the region than this was searched.
 LEAST_SEARCHED = 0.5
 
