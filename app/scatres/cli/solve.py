@@ -1,6 +1,6 @@
 """scatres solve"""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import scatres
 from scatres.cli import options, output
@@ -30,41 +30,25 @@ def _report(spectrum: "Spectrum", far: "FarFields | None", saved: bool, as_json:
         output.tell(f"not met: {shortfall}")
 
 
+@options.with_flags(
+    **options.SEARCH, tol=options.Tol, **options.PROBLEM, **options.FIXED, max_dofs=options.MaxDofs
+)
 def solve(
     source: options.Input,
-    region: options.Region = None,
-    band: options.Band = None,
-    min_q: options.MinQ = None,
-    orders: options.Orders = None,
-    tol: options.Tol = None,
-    solver: options.Solver = None,
-    boundary: options.Boundary = None,
-    smooth: options.Smooth = False,
-    space: options.Space = None,
-    polarization: options.Polarization = None,
-    unit: options.Unit = None,
-    wave_speed: options.WaveSpeed = None,
-    background: options.Background = None,
     as_json: options.Json = False,
     out: options.Out = None,
     format: options.Format = "png",
     far_field: Angles = None,
     phi: Azimuths = None,
-    degree: options.Degree = None,
-    mesh_size: options.MeshSize = None,
-    refine: options.Refine = None,
-    radius: options.Radius = None,
-    modes: options.Modes = None,
-    max_dofs: options.MaxDofs = None,
+    **flags: Any,
 ) -> int:
     """Find every resonance in a region.
 
     Flags override the case file. Options with one dash, such as -ksp_view, go to PETSc and SLEPc.
     """
-    flags = dict(locals())
     directions = Directions.of(far_field, phi)
     with working(as_json) as progress:
-        case = case_from(flags)
+        case = case_from(flags | {"source": source})
         if directions:
             directions.check(case.problem.scene.space)
         if out is not None:

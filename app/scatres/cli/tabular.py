@@ -26,11 +26,6 @@ def present(result: Any, as_json: bool) -> None:
         show(result.table())
 
 
-def report(result: Any, as_json: bool) -> int:
-    present(result, as_json)
-    return status(result.shortfalls)
-
-
 def status(shortfalls: tuple[str, ...]) -> int:
     for shortfall in shortfalls:
         output.tell(f"not met: {shortfall}")
