@@ -3,16 +3,15 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scatres.errors import InputError
-from scatres.problem.geometry.shapes import Points
+from scatres.problem.array_types import Points, Real
 
 # A missing complex value. A plain NaN would leave an imaginary part of 0, which looks like a result.
 NOTHING = complex(np.nan, np.nan)
 
 
-def reals(name: str, values: Any) -> NDArray[np.float64]:
+def reals(name: str, values: Any) -> Real:
     """A number, or an array of any shape."""
     try:
         array = np.array(values)
@@ -23,7 +22,7 @@ def reals(name: str, values: Any) -> NDArray[np.float64]:
     return array.astype(float)
 
 
-def listed(name: str, values: Any) -> NDArray[np.float64]:
+def listed(name: str, values: Any) -> Real:
     """One number, or a list of them."""
     array = np.atleast_1d(reals(name, values))
     if array.ndim > 1 or not array.size:
@@ -36,7 +35,7 @@ def places(points: Any) -> Points:
     return np.asarray(positions(points, 2) @ [1, 1j])
 
 
-def positions(points: Any, dimension: int) -> NDArray[np.float64]:
+def positions(points: Any, dimension: int) -> Real:
     """One point, or an array with the coordinates along its last axis."""
     array, names = reals("points", points), "(x, y)" if dimension == 2 else "(x, y, z)"
     if array.size and array.shape[-1:] != (dimension,):
@@ -44,10 +43,10 @@ def positions(points: Any, dimension: int) -> NDArray[np.float64]:
     return array if array.size else np.zeros((0, dimension))
 
 
-def radians(angles: Any) -> NDArray[np.float64]:
+def radians(angles: Any) -> Real:
     return np.radians(reals("angles", angles))
 
 
-def some_of(values: NDArray[np.float64], count: int) -> list[float]:
+def some_of(values: Real, count: int) -> list[float]:
     """Up to `count` distinct ones, spread from the least to the greatest."""
     return np.unique(np.quantile(values, np.linspace(0, 1, count), method="nearest")).tolist()

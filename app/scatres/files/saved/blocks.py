@@ -12,6 +12,7 @@ import numpy as np
 from mpi4py import MPI
 from numpy.typing import NDArray
 
+from scatres.problem.array_types import Indices
 from scatres.runtime.parallel import on_root
 
 # Numbers in a block: 4 MB if complex, so that a message's latency does not count.
@@ -76,9 +77,7 @@ def collect(
     on_root(comm, lead)
 
 
-def deal(
-    comm: MPI.Comm, source: Callable[[], Stream], choose: Callable[[int], NDArray[np.int64]]
-) -> NDArray[Any]:
+def deal(comm: MPI.Comm, source: Callable[[], Stream], choose: Callable[[int], Indices]) -> NDArray[Any]:
     """Rows of the array that `source` streams on rank 0. `choose` picks them, given how many it has."""
     blocks: Any = None
 

@@ -8,8 +8,7 @@ from scatres.errors import InputError
 from scatres.meshing.cells.corners import ROUNDING, Corner, is_metal
 from scatres.meshing.cells.fans import Fan
 from scatres.meshing.domain import Contact
-from scatres.problem.geometry.chain import Indices, Mask, Real
-from scatres.problem.geometry.shapes import Points
+from scatres.problem.array_types import Indices, Mask, Points, Real
 from scatres.problem.scene import Scene
 
 # Walls that part at less than this angle, in radians, are tangent.

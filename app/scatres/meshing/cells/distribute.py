@@ -23,12 +23,12 @@ from scatres.meshing.cells.triangulation import (
     INTERFACE,
     SEAM,
     SIDES,
-    Indices,
     Triangulation,
     edge_keys,
     lattice,
 )
-from scatres.problem.geometry.shapes import Points, as_xy
+from scatres.problem.array_types import Indices, Points, Real
+from scatres.problem.geometry.arcs import as_xy
 from scatres.runtime.parallel import share
 
 WARPED = basix.LagrangeVariant.gll_warped
@@ -114,13 +114,13 @@ def equispaced_element(degree: int) -> Any:
     return basix.ufl.element("P", "triangle", degree, basix.LagrangeVariant.equispaced, shape=(2,))
 
 
-def _reference_nodes(degree: int, variant: basix.LagrangeVariant) -> NDArray[np.float64]:
+def _reference_nodes(degree: int, variant: basix.LagrangeVariant) -> Real:
     """The barycentric coordinates of an element's nodes."""
     points = basix.ufl.element("P", "triangle", degree, variant).basix_element.points
     return np.column_stack([1 - points.sum(axis=1), points])
 
 
-def _warped(points: Indices, reference: Indices) -> NDArray[np.float64]:
+def _warped(points: Indices, reference: Indices) -> Real:
     """Lattice points, each moved within its fine cell to its Gauss-Lobatto place.
 
     Through these places a curved side has the error O(h^2p) on average, like the eigenvalues; through

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy.linalg import eigvals
 
-from scatres.problem.geometry.chain import Real
+from scatres.problem.array_types import Real
 
 # Polynomials of this degree in each wedge give the lowest exponents to eight digits or so.
 DEGREE = 14

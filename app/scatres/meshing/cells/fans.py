@@ -7,7 +7,7 @@ import numpy as np
 
 from scatres.meshing.cells.triangulation import AXIS, INTERFACE, SIDES, Triangulation
 from scatres.meshing.outlines import bulge
-from scatres.problem.geometry.chain import Real
+from scatres.problem.array_types import Real
 
 
 class Fan(NamedTuple):

@@ -11,12 +11,12 @@ from scatres.meshing.cells.lining import lining
 from scatres.meshing.cells.mirror import mirrored
 from scatres.meshing.cells.pockets import Pocket, pockets
 from scatres.meshing.cells.slits import slit
-from scatres.meshing.cells.triangulation import Indices, Triangulation
+from scatres.meshing.cells.triangulation import Triangulation
 from scatres.meshing.gmsh_session import gmsh_model
 from scatres.meshing.outlines.boundary import Boundary
 from scatres.meshing.outlines.divide import refined
 from scatres.meshing.widening import Widening
-from scatres.problem.geometry.shapes import Points
+from scatres.problem.array_types import Indices, Points
 
 # How fast cells grow with their distance from short edges.
 GRADATION = 0.8

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scatres.meshing.cells.corners import Corner
-from scatres.meshing.cells.triangulation import Indices, Triangulation
+from scatres.meshing.cells.triangulation import Triangulation
+from scatres.problem.array_types import Indices, Real
 
 # Each layer is this share of the last. Outer layers carry most energy and need the mild ratio.
 MILDEST, STEEPEST = 0.3, 0.05
@@ -22,7 +22,7 @@ class Subdivision:
 
     cells: Indices
     parents: Indices
-    corners: NDArray[np.float64]
+    corners: Real
 
 
 def layer_ratios(corner: Corner, degree: int, target: float, smallest: float) -> list[float]:

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scatres.meshing.cells.triangulation import Indices, Triangulation
+from scatres.meshing.cells.triangulation import Triangulation
 from scatres.meshing.outlines.boundary import Boundary
+from scatres.problem.array_types import Indices
 
 
 class Lining(NamedTuple):

@@ -17,9 +17,9 @@ from scatres.meshing.cells.triangulation import AXIS, SEAM
 from scatres.meshing.outlines import bulge
 from scatres.meshing.outlines.boundary import Boundary
 from scatres.meshing.outlines.crowding import SHARP, thin_wedges
-from scatres.problem.geometry.chain import Real
+from scatres.problem.array_types import Points, Real
+from scatres.problem.geometry.arcs import as_xy
 from scatres.problem.geometry.network import VOID
-from scatres.problem.geometry.shapes import Points, as_xy
 
 # The layer is this share of its edges' length deep, unless something is in the way,
 DEPTH = 0.6

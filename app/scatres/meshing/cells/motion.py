@@ -10,16 +10,16 @@ from scipy.spatial import KDTree
 
 from scatres.errors import InputError
 from scatres.meshing.cells.distribute import build_mesh
-from scatres.meshing.cells.triangulation import AXIS, SIDES, Indices, Triangulation
+from scatres.meshing.cells.triangulation import AXIS, SIDES, Triangulation
 from scatres.meshing.domain import Level
 from scatres.meshing.outlines.boundary import Boundary
 from scatres.meshing.outlines.divide import FIT, FIT_OVER_ROUNDING
 from scatres.meshing.outlines.follow_data import resolving
 from scatres.meshing.plane import PlaneDomain
+from scatres.problem.array_types import Indices, Points
 from scatres.problem.geometry.arrangement import Arrangement
 from scatres.problem.geometry.network import Network, welded
 from scatres.problem.geometry.overlay import overlay
-from scatres.problem.geometry.shapes import Points
 from scatres.problem.settings import MAX_DOFS
 
 # Newton's steps to invert a coarse cell's map, each of which gains six digits or doubles them,

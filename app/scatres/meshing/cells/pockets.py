@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 
 from scatres.errors import SolverError
-from scatres.problem.geometry.chain import Indices
+from scatres.problem.array_types import Indices, Points
+from scatres.problem.geometry.arcs import as_xy
 from scatres.problem.geometry.network import VOID, following, simple_loops, swept
-from scatres.problem.geometry.shapes import Points, as_xy
 
 
 class Pocket(NamedTuple):

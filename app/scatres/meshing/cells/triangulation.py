@@ -5,12 +5,9 @@ from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from numpy.typing import NDArray
 
+from scatres.problem.array_types import Indices, Points, Real
 from scatres.problem.geometry import network
-from scatres.problem.geometry.shapes import Points
-
-Indices = NDArray[np.int64]
 
 # Tags of edges. A wall's tag is positive. The AXIS is that of a body of revolution, and a SEAM is a curved
 # side inside one material.
@@ -74,12 +71,12 @@ class Triangulation:
         return sides
 
     @cached_property
-    def sizes(self) -> NDArray[np.float64]:
+    def sizes(self) -> Real:
         """The mean length of each cell's sides."""
         corners = self.points[self.cells]
         return np.abs(corners - np.roll(corners, 1, axis=1)).mean(axis=1)
 
-    def map(self, cells: Indices, barycentric: NDArray[np.float64]) -> Points:
+    def map(self, cells: Indices, barycentric: Real) -> Points:
         """The point with the given barycentric coordinates in each of `cells`.
 
         A curved side from vertex a to b adds λ_a λ_b β((1 + λ_b - λ_a) / 2). This blending (Szabó and
@@ -95,7 +92,7 @@ class Triangulation:
             x[at] += la * lb * chebyshev.chebval(along, self.bulges[edges].T, tensor=False)
         return x
 
-    def distortion(self) -> NDArray[np.float64]:
+    def distortion(self) -> Real:
         """Each cell's least Jacobian over that of its straight twin: negative if it is folded."""
         order, step = 5, 1e-5
         inner = (lattice(order) + 0.1) / (order + 0.3)

@@ -11,14 +11,15 @@ from dolfinx import fem
 from scipy.spatial import KDTree
 
 from scatres.meshing.cells.distribute import TaggedMesh, child_corners, equispaced_element, stay_partitioner
-from scatres.meshing.cells.triangulation import AXIS, INTERFACE, OUTER, SIDES, Indices
+from scatres.meshing.cells.triangulation import AXIS, INTERFACE, OUTER, SIDES
 from scatres.meshing.imported.file_cells import curve_tags, on_circle
+from scatres.problem.array_types import Indices, Points
 from scatres.problem.drawings.drawing import Drawing
 from scatres.problem.drawings.from_dolfinx import labelled
 from scatres.problem.drawings.layout import Layout
+from scatres.problem.geometry.arcs import as_xy
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.geometry.meridian import ON_AXIS
-from scatres.problem.geometry.shapes import Points, as_xy
 
 
 def _lattice_of(element: Any) -> Indices:

@@ -23,9 +23,9 @@ from scatres.meshing.outlines import bulge
 from scatres.meshing.plane import PlaneDomain, around_network, bulk_phase, largest_cells, points_in
 from scatres.meshing.sizes import Sampled
 from scatres.meshing.surface import Surface, along_edges
+from scatres.problem.array_types import Points
 from scatres.problem.drawings.drawing import VOID, place
 from scatres.problem.drawings.drawn import Drawn
-from scatres.problem.geometry.shapes import Points
 from scatres.problem.region import Region
 from scatres.problem.scene import Scene
 from scatres.problem.settings import Settings

@@ -5,13 +5,13 @@ from numpy.polynomial import chebyshev
 
 from scatres.errors import InputError
 from scatres.meshing.cells.slits import slit
-from scatres.meshing.cells.triangulation import AXIS, INTERFACE, OUTER, Indices, Triangulation
+from scatres.meshing.cells.triangulation import AXIS, INTERFACE, OUTER, Triangulation
 from scatres.meshing.outlines import bulge
+from scatres.problem.array_types import Indices, Points
 from scatres.problem.drawings.drawing import Drawing, place
 from scatres.problem.drawings.layout import Layout
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.geometry.network import components
-from scatres.problem.geometry.shapes import Points
 
 
 def on_circle(start: Points, end: Points, radius: float, s: np.ndarray) -> Points:

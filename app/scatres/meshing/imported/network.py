@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from scatres.problem.drawings.drawing import NOISE, Drawing, Indices, Loop
+from scatres.problem.array_types import Indices, Mask, Points, Real
+from scatres.problem.drawings.drawing import NOISE, Drawing, Loop
 from scatres.problem.drawings.layout import Layout
 from scatres.problem.geometry import meridian
-from scatres.problem.geometry.chain import Chain, Mask, Real
+from scatres.problem.geometry.chain import Chain
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.geometry.network import VOID, Network, Stretch, cut
 from scatres.problem.geometry.overlay import SNAP, finished
-from scatres.problem.geometry.shapes import Points
 
 
 def _on_line(points: Points, start: Points, end: Points, slack: float) -> Mask:

@@ -8,9 +8,8 @@ import numpy as np
 
 from scatres.meshing.outlines import bulge
 from scatres.meshing.outlines.links import Link
-from scatres.problem.geometry.chain import Indices, Mask, Real
+from scatres.problem.array_types import Indices, Mask, Points, Real
 from scatres.problem.geometry.network import VOID, following
-from scatres.problem.geometry.shapes import Points
 
 # Curved edges that part at a smaller angle than this, in radians, enclose a cusp.
 CUSP = 0.2

@@ -2,9 +2,8 @@
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from numpy.typing import NDArray
 
-from scatres.problem.geometry.shapes import Points
+from scatres.problem.array_types import Points, Real
 
 # An edge that this many terms follow to rounding is also well resolved by the elements.
 TERMS = 16
@@ -17,7 +16,7 @@ _NODES = (1 + _X) / 2
 SAMPLES = np.concatenate([[0.0, 1.0], _NODES, _TESTS])
 
 
-def fit(samples: Points) -> tuple[Points, NDArray[np.float64]]:
+def fit(samples: Points) -> tuple[Points, Real]:
     """The bulges of edges sampled at SAMPLES, a row each, and how far each is from its curve."""
     start, end = samples[:, :1], samples[:, 1:2]
     offsets = samples[:, 2:] - start - (end - start) * SAMPLES[2:]
@@ -25,12 +24,12 @@ def fit(samples: Points) -> tuple[Points, NDArray[np.float64]]:
     return bulges, np.abs(offset(bulges, _TESTS) - offsets[:, TERMS:]).max(axis=1)
 
 
-def offset(bulges: Points, s: NDArray[np.float64]) -> Points:
+def offset(bulges: Points, s: Real) -> Points:
     """How far each edge is from its chord at each of `s`."""
     return s * (1 - s) * (bulges @ chebyshev.chebvander(2 * s - 1, TERMS - 1).T)
 
 
-def derivatives(chords: Points, bulges: Points, s: NDArray[np.float64]) -> tuple[Points, Points]:
+def derivatives(chords: Points, bulges: Points, s: Real) -> tuple[Points, Points]:
     """x'(s) and x''(s) for each edge at each of `s`."""
     value, slope, bend = (
         chebyshev.chebval(2 * s - 1, chebyshev.chebder(bulges.T, order, scl=2)) for order in range(3)

@@ -6,9 +6,9 @@ import shapely
 from scatres.meshing.cells.triangulation import AXIS, edge_keys
 from scatres.meshing.outlines import bulge
 from scatres.meshing.outlines.boundary import Boundary
-from scatres.problem.geometry.chain import Indices, Mask, Real
+from scatres.problem.array_types import Indices, Mask, Real
+from scatres.problem.geometry.arcs import as_xy
 from scatres.problem.geometry.network import VOID, cycles
-from scatres.problem.geometry.shapes import as_xy
 
 # The most that an edge is longer than the next one. gmsh makes slivers at larger jumps.
 MAX_GROWTH = 3.0

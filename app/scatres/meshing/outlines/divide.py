@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from scatres.meshing.outlines import bulge
-from scatres.meshing.outlines.boundary import Boundary as Boundary
+from scatres.meshing.outlines.boundary import Boundary
 from scatres.meshing.outlines.crowding import crowded, thin_wedges
 from scatres.meshing.outlines.kinks import kinks
 from scatres.meshing.outlines.links import Link
-from scatres.problem.geometry.chain import Mask, Real
+from scatres.problem.array_types import Mask, Real
 
 # The most that an edge's tangent turns at its greatest curvature, in radians. More distorts the cell.
 MAX_TURN = 0.7

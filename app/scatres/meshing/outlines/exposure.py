@@ -9,9 +9,9 @@ import shapely
 from scipy.ndimage import median_filter
 
 from scatres.meshing.outlines.smoothing import SMOOTH, Trace
-from scatres.problem.geometry.chain import Indices, Real
+from scatres.problem.array_types import Indices, Real
+from scatres.problem.geometry.arcs import as_xy
 from scatres.problem.geometry.network import VOID
-from scatres.problem.geometry.shapes import as_xy
 
 # A corner turns this many times more than is usual among so many vertices around it, which noise seldom does.
 ABRUPT, AROUND = 8.0, 17

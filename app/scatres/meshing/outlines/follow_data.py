@@ -6,20 +6,17 @@ from functools import partial
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from numpy.typing import NDArray
 from scipy.fft import dct
 
 from scatres.meshing.cells.corners import FAINT, Corner
-from scatres.meshing.cells.triangulation import Indices, Triangulation
+from scatres.meshing.cells.triangulation import Triangulation
 from scatres.meshing.outlines.divide import SHORTEST
 from scatres.meshing.outlines.simplify import ALLOWANCE
 from scatres.meshing.plane import PlaneDomain
-from scatres.problem.geometry.chain import Mask
+from scatres.problem.array_types import Indices, Mask, Points, Real
 from scatres.problem.geometry.network import VOID
-from scatres.problem.geometry.shapes import Points
 from scatres.runtime.parallel import on_root
 
-Real = NDArray[np.float64]
 # From a domain, some of its coarse edges and a row of parameters in [0, 1] for each, to the values there.
 Along = Callable[[PlaneDomain, Indices, Real], Points]
 # From points and the normals out of the cells there, to values.

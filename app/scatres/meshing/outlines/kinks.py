@@ -1,11 +1,11 @@
 """Find where a user's curve is not smooth, so that mesh vertices can go there."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scatres.errors import InputError
 from scatres.meshing.outlines import bulge
-from scatres.problem.geometry.shapes import Arc
+from scatres.problem.array_types import Real
+from scatres.problem.geometry.arcs import Arc
 
 # A smooth curve is followed to rounding on pieces far longer than this share of its parameter.
 SUSPECT = 1e-4
@@ -17,7 +17,7 @@ CUT = 0.4871
 MOST_PIECES = 50_000
 
 
-def _misfits(arc: Arc, starts: NDArray[np.float64], ends: NDArray[np.float64]) -> NDArray[np.float64]:
+def _misfits(arc: Arc, starts: Real, ends: Real) -> Real:
     return bulge.fit(arc.at(starts[:, None] + (ends - starts)[:, None] * bulge.SAMPLES))[1]
 
 
@@ -33,7 +33,7 @@ def _pinpointed(arc: Arc, middle: float, length: float, fit: float) -> float:
     return float(good.mean())
 
 
-def kinks(arc: Arc, fit: float) -> NDArray[np.float64]:
+def kinks(arc: Arc, fit: float) -> Real:
     """The parameters inside an arc around which no polynomial follows it to `fit`."""
     spans, smooth = np.array([[0.0, 1.0]]), []
     while len(spans):

@@ -10,9 +10,10 @@ import numpy as np
 from scatres.meshing.cells.triangulation import AXIS, INTERFACE, OUTER
 from scatres.meshing.outlines.smoothing import arcs_of
 from scatres.meshing.widening import Widening
-from scatres.problem.geometry.chain import Indices
+from scatres.problem.array_types import Indices
+from scatres.problem.geometry.arcs import Arc
 from scatres.problem.geometry.network import VOID, Network
-from scatres.problem.geometry.shapes import Arc, Disk
+from scatres.problem.geometry.shapes import Disk
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ from numpy.polynomial import legendre
 
 from scatres.meshing.outlines.exposure import Exposure, coarse_line
 from scatres.meshing.outlines.smoothing import Trace, joined
-from scatres.problem.geometry.chain import Indices
+from scatres.problem.array_types import Indices, Points
+from scatres.problem.geometry.arcs import as_xy
 from scatres.problem.geometry.network import AXIS, VOID, Network
-from scatres.problem.geometry.shapes import Points, as_xy
 
 # A stretch of fewer pieces is meshed as it is, and so is a shorter run: a curve would save little.
 FEWEST_IN_STRETCH, FEWEST_IN_RUN = 32, 9

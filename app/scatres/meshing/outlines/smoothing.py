@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from scatres.problem.geometry.chain import Indices, Real
+from scatres.problem.array_types import Indices, Points, Real
+from scatres.problem.geometry.arcs import Arc
 from scatres.problem.geometry.network import Stretch
-from scatres.problem.geometry.shapes import Arc, Points
 
 # The highest degree of a projection, which with two more for its ends still fits in one edge's bulge,
 DEGREE = 10

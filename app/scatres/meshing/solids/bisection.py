@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scatres.meshing.solids.bulges import Indices, Real
+from scatres.problem.array_types import Indices, Real
 
 
 @dataclass(frozen=True, eq=False)

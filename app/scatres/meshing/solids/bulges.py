@@ -10,10 +10,8 @@ from itertools import combinations
 import basix
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
-from numpy.typing import NDArray
 
-Real = NDArray[np.float64]
-Indices = NDArray[np.int64]
+from scatres.problem.array_types import Indices, Real
 
 # The vertices of a triangle's sides and of a tetrahedron's edges and faces. Face i lies opposite vertex i.
 SIDES = np.array([[1, 2], [0, 2], [0, 1]])

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from scatres.errors import InputError
-from scatres.meshing.solids.bulges import Indices, Real
 from scatres.meshing.solids.polygons import add_polygons, add_polyhedra
+from scatres.problem.array_types import Indices, Real
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.solids.shapes import Body, Box, Cylinder, Ellipsoid, Solid, Sphere, Torus
 from scatres.problem.solids.surfaces import CLOSED, INTERFACE, Face

@@ -9,11 +9,11 @@ from scipy.spatial import KDTree
 from scatres.errors import InputError
 from scatres.meshing.solids import fill
 from scatres.meshing.solids.bisection import Subdivision, split
-from scatres.meshing.solids.bulges import Indices, Real
 from scatres.meshing.solids.skin import Skin, sphere_skin
 from scatres.meshing.solids.spacing import GRADATION, Spacing
 from scatres.meshing.solids.tetrahedra import Tetrahedra
 from scatres.meshing.solids.untangle import relaxed
+from scatres.problem.array_types import Indices, Real
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.solids.crossings import crossings
 from scatres.problem.solids.polyhedra import components, near

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from scatres.meshing.solids.bulges import Indices, Real, rows_in
+from scatres.meshing.solids.bulges import rows_in
 from scatres.meshing.solids.projection import projected
 from scatres.meshing.solids.skin import Skin
 from scatres.meshing.solids.spacing import Spacing
+from scatres.problem.array_types import Indices, Real
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.solids.surfaces import Face
 

@@ -17,8 +17,9 @@ from scipy.spatial import KDTree
 
 from scatres.meshing.cells.distribute import WARPED, TaggedMesh, stay_partitioner
 from scatres.meshing.cells.triangulation import INTERFACE
-from scatres.meshing.solids.bulges import FACES, Indices, Real, barycentric, lattice
+from scatres.meshing.solids.bulges import FACES, barycentric, lattice
 from scatres.meshing.solids.graded import Graded
+from scatres.problem.array_types import Indices, Real
 from scatres.problem.solids.polyhedra import distinct
 from scatres.runtime.parallel import share
 

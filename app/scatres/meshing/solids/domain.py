@@ -14,7 +14,6 @@ from scatres.meshing.cells.distribute import TaggedMesh
 from scatres.meshing.domain import Domain, Level
 from scatres.meshing.sizes import Sampled
 from scatres.meshing.solids import coverings
-from scatres.meshing.solids.bulges import Real
 from scatres.meshing.solids.coarse import SHRINK, Coarse, coarse_mesh
 from scatres.meshing.solids.coverings import Unmeshable
 from scatres.meshing.solids.distribute import build_mesh, count_entities, count_nodes
@@ -27,6 +26,7 @@ from scatres.meshing.solids.spacing import CELL_DENSITY, Spacing, outer_radius, 
 from scatres.meshing.solids.surface import walls_of
 from scatres.meshing.solids.tetrahedra import Tetrahedra
 from scatres.meshing.surface import Surface
+from scatres.problem.array_types import Real
 from scatres.problem.materials.physics import Medium
 from scatres.problem.region import Region
 from scatres.problem.scene import Scene

@@ -9,10 +9,11 @@ from scipy.spatial import KDTree
 from scatres.meshing.cells.triangulation import OUTER
 from scatres.meshing.gmsh_session import gmsh_model
 from scatres.meshing.solids import cover
-from scatres.meshing.solids.bulges import FACES, Indices, Real, rows_in
+from scatres.meshing.solids.bulges import FACES, rows_in
 from scatres.meshing.solids.skin import Skin
 from scatres.meshing.solids.spacing import GRADATION, Spacing
 from scatres.meshing.solids.tetrahedra import Tetrahedra
+from scatres.problem.array_types import Indices, Real
 from scatres.problem.solids.polyhedra import components, distinct, sharing
 from scatres.problem.solids.surfaces import CLOSED
 

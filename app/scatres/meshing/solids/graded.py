@@ -7,8 +7,9 @@ import basix
 import numpy as np
 
 from scatres.meshing.solids.bisection import Subdivision
-from scatres.meshing.solids.bulges import Indices, Real, barycentric, lattice
+from scatres.meshing.solids.bulges import barycentric, lattice
 from scatres.meshing.solids.tetrahedra import Tetrahedra
+from scatres.problem.array_types import Indices, Real
 
 # Cells whose nodes are placed at once.
 BATCH = 256

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from scatres.meshing.solids.bulges import Indices, Real
+from scatres.problem.array_types import Indices, Real
 from scatres.problem.solids.facets import flat_faces, outlines
 from scatres.problem.solids.polyhedra import encloses, shells, volume
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from scatres.meshing.solids.bulges import Indices, Real
+from scatres.problem.array_types import Indices, Real
 
 # OpenCASCADE projects onto these in closed form. On others its search takes a hundred times as long,
 ELEMENTARY = ("Plane", "Cylinder", "Cone", "Sphere", "Torus", "Circle", "Ellipse")

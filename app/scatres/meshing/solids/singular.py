@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from scatres.meshing.cells.triangulation import OUTER
-from scatres.meshing.solids.bulges import EDGES, FACES, Indices, Real
+from scatres.meshing.solids.bulges import EDGES, FACES
 from scatres.meshing.solids.tetrahedra import Tetrahedra
+from scatres.problem.array_types import Indices, Real
 from scatres.problem.materials.physics import Medium, Wall
 
 # A singularity weaker than this is the skin's own roughness.

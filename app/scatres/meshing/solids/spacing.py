@@ -7,8 +7,8 @@ import numpy as np
 
 from scatres.errors import InputError
 from scatres.meshing.sizes import Sampled, check_size
-from scatres.meshing.solids.bulges import Real
 from scatres.meshing.solids.memory import peak_bytes
+from scatres.problem.array_types import Real
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.materials.physics import Medium
 from scatres.problem.region import Region

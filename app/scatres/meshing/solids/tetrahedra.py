@@ -6,17 +6,9 @@ from functools import cache, cached_property
 import numpy as np
 
 from scatres.meshing.cells.triangulation import INTERFACE
-from scatres.meshing.solids.bulges import (
-    EDGES,
-    FACES,
-    Indices,
-    Real,
-    edge_basis,
-    face_basis,
-    lattice,
-    rows_in,
-)
+from scatres.meshing.solids.bulges import EDGES, FACES, edge_basis, face_basis, lattice, rows_in
 from scatres.meshing.solids.skin import Skin
+from scatres.problem.array_types import Indices, Real
 from scatres.problem.solids.polyhedra import distinct
 
 # The lattice on which a cell's Jacobian is examined, and the step of the differences that give it.

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from scatres.meshing.solids.bulges import Real
+from scatres.problem.array_types import Real
 
 # A tip is looked at from this share of the face's parameter range away.
 NEARBY = 1e-3

@@ -9,8 +9,9 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.sparse import csr_array
 
-from scatres.meshing.solids.bulges import Indices, Real, lattice
+from scatres.meshing.solids.bulges import lattice
 from scatres.meshing.solids.tetrahedra import Tetrahedra, gradients
+from scatres.problem.array_types import Indices, Real
 
 # From derivatives along the reference axes to those in a regular tetrahedron with edges of 1.
 REGULAR = np.linalg.inv([[1, 0, 0], [1 / 2, 3**0.5 / 2, 0], [1 / 2, 3**0.5 / 6, (2 / 3) ** 0.5]])

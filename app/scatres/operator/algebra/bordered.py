@@ -12,7 +12,6 @@ from typing import Any, Self
 
 import numpy as np
 from mpi4py import MPI
-from numpy.typing import NDArray
 from petsc4py import PETSc
 
 from scatres.operator.algebra.condensed import Condensation
@@ -20,6 +19,7 @@ from scatres.operator.algebra.direct import Factorisation
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.algebra.pencil import Block, Pencil
 from scatres.operator.exterior.hankel import Complex
+from scatres.problem.array_types import Indices
 
 
 class Border:
@@ -60,9 +60,7 @@ class _InPlace:
     Its `inner` block has the pattern of the pencil or of its condensation, where `rim` are the rows of `u`.
     """
 
-    def __init__(
-        self, inner: Pencil | Condensation, rim: NDArray[np.int64], u: Block, comm: MPI.Comm
-    ) -> None:
+    def __init__(self, inner: Pencil | Condensation, rim: Indices, u: Block, comm: MPI.Comm) -> None:
         rim, u, added = np.sort(rim), u[np.argsort(rim)], len(inner.indptr) - 1 + np.arange(u.shape[1])
         lengths = np.append(np.diff(inner.indptr), np.full(len(added), len(rim) + 1))
         lengths[rim] += len(added)

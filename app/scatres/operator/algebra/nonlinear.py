@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 from mpi4py import MPI
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from petsc4py import PETSc
 
 from scatres.operator.algebra.pencil import Block, Pencil, real_product
 from scatres.operator.exterior.hankel import Complex
 from scatres.operator.exterior.protocol import Exterior
+from scatres.problem.array_types import Indices, Real
 from scatres.runtime.parallel import total
 
 
@@ -27,8 +28,8 @@ class Operator:
 
     pencil: Pencil
     dtn: Exterior
-    rim: NDArray[np.int64]
-    u: NDArray[np.float64]
+    rim: Indices
+    u: Real
 
     @property
     def comm(self) -> MPI.Comm:
@@ -65,7 +66,7 @@ class Operator:
         """B(k) X or B'(k) X."""
         return self.combine(k, self.images(block), derivative)
 
-    def norm(self, k: ArrayLike) -> NDArray[np.float64]:
+    def norm(self, k: ArrayLike) -> Real:
         """The scale of B(k) against which residuals are measured: Σ |f_j(k)| max |diag A_j|."""
         largest = np.abs(self.pencil.diagonals).max(axis=0, initial=0)
         self.comm.Allreduce(MPI.IN_PLACE, largest, MPI.MAX)

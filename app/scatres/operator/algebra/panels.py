@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Real = NDArray[np.float64]
+from scatres.problem.array_types import Real
+
 Indices = NDArray[np.int32]
 
 # Entries of a block that are gathered at once: they stay in the cache.

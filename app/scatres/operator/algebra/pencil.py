@@ -15,6 +15,7 @@ from scipy.sparse import csr_array
 from scatres.operator.algebra.factors import Factor
 from scatres.operator.algebra.panels import Panels, panelled
 from scatres.operator.exterior.hankel import Complex
+from scatres.problem.array_types import Real
 
 # A block of vectors: this rank's rows, one vector a column, in C order.
 Block = NDArray[Any]
@@ -42,7 +43,7 @@ class Term:
     """f(k) A. `values` are A's entries in the pencil's pattern. A `mass` matrix weighs the field itself."""
 
     factor: Factor
-    values: NDArray[np.float64]
+    values: Real
     mass: bool = False
 
 
@@ -91,12 +92,12 @@ class Pencil:
         return panelled(self.indptr, self.indices, [term.values for term in self.terms])
 
     @cached_property
-    def diagonals(self) -> NDArray[np.float64]:
+    def diagonals(self) -> Real:
         """The diagonal of each A_j, a column each."""
         return np.stack([matrix.diagonal() for matrix in self.matrices], axis=1)
 
     @cached_property
-    def weights(self) -> NDArray[np.float64]:
+    def weights(self) -> Real:
         """What each unknown weighs in the field's square: the mass matrices' diagonal. 0 where u is held."""
         return np.abs(self.diagonals[:, [term.mass for term in self.terms]]).sum(axis=1)
 

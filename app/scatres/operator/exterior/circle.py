@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from scatres.operator.exterior.hankel import hankel_ratios
 from scatres.operator.exterior.protocol import Symbols
+from scatres.problem.array_types import Indices, Real
 from scatres.problem.region import Region
 
 # A surface wave that radiates less than this has its Q from other losses, or one too high to be refined.
@@ -22,7 +23,7 @@ class CircularDtN:
     modes: int
 
     @cached_property
-    def orders(self) -> NDArray[np.int64]:
+    def orders(self) -> Indices:
         return np.arange(1, 2 * self.modes + 2) // 2
 
     def symbols(self, k: ArrayLike) -> Symbols:
@@ -52,7 +53,7 @@ class CircularDtN:
         )
         return Symbols(sigma, -dh, -dg, direct.log_h + np.log(2 + ratio))
 
-    def leakage(self, k: ArrayLike) -> NDArray[np.float64]:
+    def leakage(self, k: ArrayLike) -> Real:
         """Im σ(k) at real k, from the Wronskian: accurate even where it is 1e-30 of Re σ."""
         _, logs = hankel_ratios(np.asarray(k) * self.radius, self.modes)
         return 2 / (np.pi * self.radius) * np.exp(-2 * logs.real[..., self.orders])

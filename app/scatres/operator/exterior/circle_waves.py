@@ -4,17 +4,17 @@ An outgoing wave with the `traces` t_n on the circle of radius R is Σ t_n H_n(k
 """
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import hankel1
 
 from scatres.operator.exterior.circle import CircularDtN
 from scatres.operator.exterior.hankel import Complex, hankel_ratios
 from scatres.operator.exterior.protocol import Exterior
+from scatres.problem.array_types import Points, Real
 from scatres.problem.arrays import places
-from scatres.problem.geometry.shapes import Points
 
 
-def harmonics(dtn: Exterior, angles: ArrayLike) -> NDArray[np.float64]:
+def harmonics(dtn: Exterior, angles: ArrayLike) -> Real:
     """e_n at `angles` in radians, with n along a new last axis."""
     phases = np.asarray(angles, float)[..., None] * np.arange(dtn.modes + 1)
     values = np.delete(np.exp(1j * phases).view(float), 1, axis=-1)
@@ -69,10 +69,10 @@ class Circle(CircularDtN):
     def norm(self) -> float:
         return self.radius**0.5
 
-    def harmonics(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
+    def harmonics(self, points: Real) -> Real:
         return harmonics(self, np.arctan2(points[..., 1], points[..., 0]))
 
-    def outgoing(self, k: complex, traces: Complex, points: NDArray[np.float64]) -> Complex:
+    def outgoing(self, k: complex, traces: Complex, points: Real) -> Complex:
         return outgoing(self, k, traces / self.norm, places(points))
 
     def radiated(self, k: ArrayLike, traces: Complex) -> Complex:

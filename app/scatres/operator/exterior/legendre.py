@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Real = NDArray[np.float64]
+from scatres.problem.array_types import Real
 
 
 class Legendre(NamedTuple):

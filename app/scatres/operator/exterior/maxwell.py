@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from scatres.operator.exterior.hankel import Complex
-from scatres.operator.exterior.legendre import Real, legendre, polar
+from scatres.operator.exterior.legendre import legendre, polar
 from scatres.operator.exterior.protocol import Symbols
 from scatres.operator.exterior.sphere import Sphere
+from scatres.problem.array_types import Indices, Mask, Real
 
 
 @dataclass(frozen=True)
@@ -21,11 +22,11 @@ class MaxwellSphere(Sphere):
     order: int = 0
 
     @cached_property
-    def orders(self) -> NDArray[np.int64]:
+    def orders(self) -> Indices:
         return np.repeat(np.arange(max(self.order, 1), self.modes + 1), 2)
 
     @cached_property
-    def toroidal(self) -> NDArray[np.bool_]:
+    def toroidal(self) -> Mask:
         return np.arange(len(self.orders)) % 2 == 0
 
     def symbols(self, k: ArrayLike) -> Symbols:
@@ -38,7 +39,7 @@ class MaxwellSphere(Sphere):
             *(np.where(self.toroidal, *pair) for pair in zip((sigma, dh, dg, log_h), gradient, strict=True))
         )
 
-    def leakage(self, k: ArrayLike) -> NDArray[np.float64]:
+    def leakage(self, k: ArrayLike) -> Real:
         ratio = np.abs(self.symbols(k).sigma / np.asarray(k)[..., None]) ** 2
         return super().leakage(k) * np.where(self.toroidal, 1, ratio)
 
@@ -70,7 +71,7 @@ class MaxwellSphere(Sphere):
         value, slope, turn = self._angular(points)
         along, radial = amplitudes * (ratios - n / x), amplitudes * np.sqrt(n * (n + 1)) * value / x
 
-        def total(parts: list[Complex], chosen: NDArray[np.bool_]) -> Complex:
+        def total(parts: list[Complex], chosen: Mask) -> Complex:
             outward, polar_part, azimuth = (part[..., chosen].sum(axis=-1) for part in parts)
             return np.stack(
                 [outward * sin + polar_part * cos, azimuth, outward * cos - polar_part * sin], axis=-1

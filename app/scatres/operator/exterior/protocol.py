@@ -2,10 +2,10 @@
 
 from typing import NamedTuple, Protocol, Self
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from scatres.operator.exterior.hankel import Complex
+from scatres.problem.array_types import Indices, Real
 
 
 class Symbols(NamedTuple):
@@ -38,7 +38,7 @@ class Exterior(Protocol):
     def modes(self) -> int: ...
 
     @property
-    def orders(self) -> NDArray[np.int64]:
+    def orders(self) -> Indices:
         """The order of each column. They never fall, so a higher cut-off only appends columns."""
 
     def up_to(self, modes: int) -> Self:
@@ -49,7 +49,7 @@ class Exterior(Protocol):
     def continued(self, log_k: complex) -> Symbols:
         """The symbols as functions of log k, with no jump for -2π < Im log k < π."""
 
-    def leakage(self, k: ArrayLike) -> NDArray[np.float64]:
+    def leakage(self, k: ArrayLike) -> Real:
         """Im σ(k) at real k, accurate even where it is 1e-30 of Re σ."""
 
 
@@ -60,10 +60,10 @@ class Outside(Exterior, Protocol):
     def norm(self) -> float:
         """The norm over Γ_R of a harmonic whose norm over all directions is 1."""
 
-    def harmonics(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
+    def harmonics(self, points: Real) -> Real:
         """Those harmonics in the directions of the `points`, with the columns along a new axis."""
 
-    def outgoing(self, k: complex, traces: Complex, points: NDArray[np.float64]) -> Complex:
+    def outgoing(self, k: complex, traces: Complex, points: Real) -> Complex:
         """At `points` beyond Γ_R, the outgoing wave with the `traces` Uᵀu."""
 
     def radiated(self, k: ArrayLike, traces: Complex) -> Complex:

@@ -9,11 +9,12 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from scatres.operator.exterior.hankel import Complex, spherical_ratios
-from scatres.operator.exterior.legendre import Real, azimuthal, legendre, polar
+from scatres.operator.exterior.legendre import azimuthal, legendre, polar
 from scatres.operator.exterior.protocol import Symbols
+from scatres.problem.array_types import Indices, Real
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Sphere:
     order: int | None = None
 
     @cached_property
-    def orders(self) -> NDArray[np.int64]:
+    def orders(self) -> Indices:
         n = np.arange(self.order or 0, self.modes + 1)
         return np.repeat(n, 2 * n + 1) if self.order is None else n
 
@@ -54,7 +55,7 @@ class Sphere:
     def continued(self, log_k: complex) -> Symbols:
         return self.symbols(np.exp(log_k))
 
-    def leakage(self, k: ArrayLike) -> NDArray[np.float64]:
+    def leakage(self, k: ArrayLike) -> Real:
         """From the Wronskian of j_l and y_l."""
         z = np.asarray(k) * self.radius
         return np.exp(-2 * self._hankel(z)[1].real) / (self.radius * z[..., None])

@@ -6,13 +6,12 @@ from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from numpy.typing import NDArray
 
 from scatres.errors import InputError
+from scatres.problem.array_types import Indices, Mask, Points, Real
 from scatres.problem.geometry import network
-from scatres.problem.geometry.shapes import SAMPLES, Points
+from scatres.problem.geometry.arcs import SAMPLES
 
-Indices = NDArray[np.int64]
 # A closed chain: rows of (curve, 0 to follow it or 1 to run against it).
 Loop = Indices
 
@@ -27,7 +26,7 @@ def place(point: complex) -> str:
     return f"({point.real + 0:.6g}, {point.imag + 0:.6g})"
 
 
-def area(ring: Points) -> NDArray[np.float64]:
+def area(ring: Points) -> Real:
     """The area inside each polygon along the last axis: negative if it runs clockwise."""
     ring = ring - ring[..., :1]
     return (ring.conj() * np.roll(ring, -1, axis=-1)).imag.sum(axis=-1) / 2
@@ -39,7 +38,7 @@ def stacked(blocks: Sequence[Points]) -> Points:
     return np.concatenate([np.pad(block, ((0, 0), (0, terms - block.shape[1]))) for block in blocks])
 
 
-def flattened(xyz: NDArray[np.float64]) -> Points:
+def flattened(xyz: Real) -> Points:
     """The points x + iy, if they share one z."""
     if not np.isfinite(xyz).all():
         raise InputError("has coordinates that are not finite; correct them")
@@ -79,10 +78,10 @@ class Drawing:
         return f"<drawing of {len(self.ends)} curves>"
 
     @cached_property
-    def straight(self) -> NDArray[np.bool_]:
+    def straight(self) -> Mask:
         return np.asarray(~self.offsets.any(axis=1))
 
-    def at(self, curves: Indices, t: NDArray[np.float64]) -> Points:
+    def at(self, curves: Indices, t: Real) -> Points:
         """The points of `curves` (rows) at `t` (columns)."""
         start, end = self.points[self.ends[curves]].T[:, :, None]
         return start + (end - start) * t + chebyshev.chebval(2 * t - 1, self.offsets[curves].T)

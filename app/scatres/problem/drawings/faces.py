@@ -6,9 +6,10 @@ import numpy as np
 import shapely
 
 from scatres.errors import InputError
-from scatres.problem.drawings.drawing import Drawing, Indices, Loop, area, place
+from scatres.problem.array_types import Indices
+from scatres.problem.drawings.drawing import Drawing, Loop, area, place
+from scatres.problem.geometry.arcs import as_xy
 from scatres.problem.geometry.network import BEARING, RAY, bearings_of, components, following, simple_loops
-from scatres.problem.geometry.shapes import as_xy
 
 # Outlines closer than this share of the smaller one cross or touch: the sampled curves tell no more.
 TOUCHING = 1e-6

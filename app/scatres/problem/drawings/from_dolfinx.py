@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from scatres.errors import InputError
-from scatres.problem.drawings.drawing import Drawing, Indices, flattened
+from scatres.problem.array_types import Indices
+from scatres.problem.drawings.drawing import Drawing, flattened
 from scatres.problem.drawings.sides import Sides, refuse_overlap
 
 # Basix's sides of a triangle in order around it, and whether each runs that way.

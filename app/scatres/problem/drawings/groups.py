@@ -8,7 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from scatres.errors import InputError
-from scatres.problem.drawings.drawing import CURVE, SURFACE, Drawing, Indices
+from scatres.problem.array_types import Indices
+from scatres.problem.drawings.drawing import CURVE, SURFACE, Drawing
 from scatres.problem.materials.physics import Physics, is_penetrable
 from scatres.problem.values import store
 

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from scatres.errors import InputError
-from scatres.problem.drawings.drawing import CURVE, SURFACE, VOID, Drawing, Indices, Loop, place
+from scatres.problem.array_types import Indices, Mask, Points
+from scatres.problem.drawings.drawing import CURVE, SURFACE, VOID, Drawing, Loop, place
 from scatres.problem.drawings.faces import JOIN, Face, faces_of
 from scatres.problem.drawings.groups import Group, owners
 from scatres.problem.drawings.outer_boundary import Circle, described, outer_circle
 from scatres.problem.drawings.runs import runs_of
-from scatres.problem.geometry.chain import Mask
 from scatres.problem.geometry.meridian import ON_AXIS, WRONG_SIDE
-from scatres.problem.geometry.shapes import Points
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from scatres.problem.array_types import Points
 from scatres.problem.drawings.drawing import Drawing, Loop, place
-from scatres.problem.geometry.shapes import Points, as_xy
+from scatres.problem.geometry.arcs import as_xy
 
 # Points within this share of the radius lie on a circle: files with four digits pass. The circle is
 # artificial and is replaced by an exact one, so this slack costs no accuracy.

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from scatres.problem.drawings.drawing import Drawing, Indices, Loop
+from scatres.problem.array_types import Indices
+from scatres.problem.drawings.drawing import Drawing, Loop
 
 
 def runs_of(drawing: Drawing, curves: Indices, sides: Indices, walls: Indices) -> list[Loop]:

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from numpy.typing import NDArray
 
 from scatres.errors import InputError
-from scatres.problem.drawings.drawing import NOISE, VOID, Drawing, Indices, area, place, stacked
-from scatres.problem.geometry.shapes import Points
+from scatres.problem.array_types import Indices, Points, Real
+from scatres.problem.drawings.drawing import NOISE, VOID, Drawing, area, place, stacked
 
 
 def pair_keys(ends: Indices) -> Indices:
@@ -29,7 +28,7 @@ class Sides:
     marks: Indices
 
     @staticmethod
-    def of(nodes: Indices, z: Points, t: NDArray[np.float64], parts: Indices, marks: Indices) -> "Sides":
+    def of(nodes: Indices, z: Points, t: Real, parts: Indices, marks: Indices) -> "Sides":
         """`nodes` and `z` hold the number and place of each node of each side of each cell, once around it.
 
         The nodes of a side lie at the parameters `t`, from 0 to 1.

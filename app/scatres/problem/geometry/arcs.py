@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Points = NDArray[np.complex128]
-Path = Callable[[NDArray[np.float64]], NDArray[Any]]
+from scatres.problem.array_types import Points, Real
+
+Path = Callable[[Real], NDArray[Any]]
 
 # Points on the curved part of an outline in the geometric checks: they follow a circle to 3e-7 of its radius.
 SAMPLES = 4096
@@ -43,7 +44,7 @@ def samples_per_arc(curved: int) -> int:
     return max(2, min(16, 16 * SAMPLES // max(1, curved)), SAMPLES // max(1, curved))
 
 
-def horner(table: Points, t: NDArray[np.float64]) -> Points:
+def horner(table: Points, t: Real) -> Points:
     """The polynomials whose coefficients lie along the last axis, highest first, at `t`."""
     z = table[..., 0]
     for column in range(1, table.shape[-1]):
@@ -59,5 +60,5 @@ def sample(arcs: Sequence[Arc], closed: bool = True) -> Points:
     return np.concatenate(pieces if closed else [*pieces, arcs[-1].at(np.ones(1))])
 
 
-def as_xy(points: Points) -> NDArray[np.float64]:
+def as_xy(points: Points) -> Real:
     return np.stack([points.real, points.imag], axis=-1)

@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from scatres.errors import InputError
+from scatres.problem.array_types import Points
 from scatres.problem.geometry.base import Geometry
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.geometry.meridian import ON_AXIS, WRONG_SIDE, half_frame, unmirrored
 from scatres.problem.geometry.network import Network
+from scatres.problem.geometry.outline import Shape
 from scatres.problem.geometry.overlay import overlay
-from scatres.problem.geometry.shapes import Points, Shape
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,15 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scatres.errors import InputError
-from scatres.problem.geometry.shapes import NEGLIGIBLE, Arc, Points, Shape
+from scatres.problem.array_types import Points, Real
+from scatres.problem.geometry.arcs import NEGLIGIBLE, Arc
+from scatres.problem.geometry.outline import Shape
 from scatres.problem.values import finite, positive, store
 
 
-def bezier_points(controls: Points, weights: NDArray[np.float64], t: NDArray[np.float64]) -> Points:
+def bezier_points(controls: Points, weights: Real, t: Real) -> Points:
     """The curve Σ wᵢ Pᵢ Bᵢ(t) / Σ wᵢ Bᵢ(t) at `t`, with Bernstein's polynomials Bᵢ."""
     degree, i, s = len(controls) - 1, np.arange(len(controls)), np.asarray(t)[..., None]
     terms = weights * [math.comb(degree, j) for j in i] * s**i * (1 - s) ** (degree - i)

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from scatres.problem.geometry.chain import Indices
+from scatres.problem.array_types import Indices, Points
+from scatres.problem.geometry.arcs import as_xy
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.geometry.network import VOID, Network, components, cycles, following, swept
-from scatres.problem.geometry.shapes import Points, as_xy
 
 # This many points of a part of the network vote on which face holds it: a few may lie in a narrow gap.
 VOTERS = 15

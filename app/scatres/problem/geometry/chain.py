@@ -7,15 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from scatres.problem.geometry.arcs import Arc, Points, as_xy, horner, samples_per_arc
+from scatres.problem.array_types import Indices, Mask, Points, Real
+from scatres.problem.geometry.arcs import Arc, as_xy, horner, samples_per_arc
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.geometry.outline import Shape
-
-Indices = NDArray[np.int64]
-Real = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 
 # Tangents are differences over this share of a piece, which leaves them nine digits.
 DIFFERENCE = 1e-5

@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
-from scatres.problem.geometry.chain import Chain, Indices, Mask, Real
-from scatres.problem.geometry.shapes import Points, as_xy
+from scatres.problem.array_types import Indices, Mask, Points, Real
+from scatres.problem.geometry.arcs import as_xy
+from scatres.problem.geometry.chain import Chain
 
 # Curves whose directions differ by less than this, in radians, are parallel but for rounding.
 PARALLEL = 1e-8

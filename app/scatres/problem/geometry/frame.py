@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from scatres.problem.geometry.shapes import NEGLIGIBLE, as_xy
+from scatres.problem.geometry.arcs import NEGLIGIBLE, as_xy
 
 
 def _middle(points: np.ndarray) -> complex:

@@ -8,10 +8,11 @@ import numpy as np
 import shapely
 
 from scatres.errors import InputError
+from scatres.problem.array_types import Points
+from scatres.problem.geometry.arcs import Arc, as_xy
 from scatres.problem.geometry.chain import Chain
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.geometry.network import AXIS, CLUSTER, VOID, Network, Stretch, following
-from scatres.problem.geometry.shapes import Arc, Points, as_xy
 
 # The axis is drawn this far up and down the frame, well past the obstacles.
 LENGTH = 2.0

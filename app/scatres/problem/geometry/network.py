@@ -10,9 +10,10 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from scatres.problem.geometry.chain import Chain, Indices, Real
+from scatres.problem.array_types import Indices, Points, Real
+from scatres.problem.geometry.arcs import as_xy
+from scatres.problem.geometry.chain import Chain
 from scatres.problem.geometry.crossings import meetings
-from scatres.problem.geometry.shapes import Points, as_xy
 
 # The material of a side with no cells, and the wall of a stretch of the axis of a body of revolution.
 VOID, AXIS = -1, -2

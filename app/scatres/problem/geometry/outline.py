@@ -8,18 +8,10 @@ from typing import ClassVar
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
 from scatres.errors import InputError
-from scatres.problem.geometry.arcs import (
-    NEGLIGIBLE,
-    Arc,
-    Points,
-    as_xy,
-    horner,
-    sample,
-    samples_per_arc,
-)
+from scatres.problem.array_types import Points, Real
+from scatres.problem.geometry.arcs import NEGLIGIBLE, Arc, as_xy, horner, sample, samples_per_arc
 from scatres.problem.values import finite, pair, positive, store
 
 
@@ -84,7 +76,7 @@ class Shape:
         """How far rounding may move a computed point of the outline."""
         return float(np.finfo(float).eps * self.scale * np.abs(self.own_points).max())
 
-    def outline(self) -> NDArray[np.float64]:
+    def outline(self) -> Real:
         """Points (x, y) along the outline, for drawing."""
         return as_xy(self.placed_points())
 

@@ -6,12 +6,14 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from scatres.problem.array_types import Mask, Points
 from scatres.problem.geometry import meridian
+from scatres.problem.geometry.arcs import as_xy
 from scatres.problem.geometry.cavities import without_cavities
-from scatres.problem.geometry.chain import Chain, Mask
+from scatres.problem.geometry.chain import Chain
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.geometry.network import VOID, Network, Stretch, cut, joined_up, swept
-from scatres.problem.geometry.shapes import Points, Shape, as_xy
+from scatres.problem.geometry.outline import Shape
 
 # Outlines closer than this share of the smallest obstacle touch: no mesh fits between them.
 SNAP = 1e-7

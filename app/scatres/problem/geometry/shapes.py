@@ -9,32 +9,13 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scatres.errors import InputError
-from scatres.problem.geometry.arcs import NEGLIGIBLE, SAMPLES, Arc, Points, as_xy, sample
+from scatres.problem.array_types import Points, Real
+from scatres.problem.geometry.arcs import NEGLIGIBLE, Arc
+from scatres.problem.geometry.arcs import as_xy as as_xy
 from scatres.problem.geometry.outline import Shape
 from scatres.problem.values import finite, pair, positive, store
-
-__all__ = [
-    "NEGLIGIBLE",
-    "SAMPLES",
-    "SHAPES",
-    "Arc",
-    "CircularArc",
-    "Curve",
-    "Disk",
-    "Ellipse",
-    "Kite",
-    "LShape",
-    "Points",
-    "Polygon",
-    "Polyline",
-    "Shape",
-    "Square",
-    "as_xy",
-    "sample",
-]
 
 
 @dataclass(frozen=True)
@@ -232,7 +213,7 @@ class Curve(Shape):
             )
         self._check_simple()
 
-    def _path(self, t: NDArray[np.float64]) -> Points:
+    def _path(self, t: Real) -> Points:
         try:
             x, y = self.function(t.ravel())
         except (TypeError, ValueError):  # a function written for one t at a time

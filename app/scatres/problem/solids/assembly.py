@@ -7,9 +7,10 @@ from itertools import combinations
 
 import numpy as np
 
+from scatres.problem.array_types import Real
 from scatres.problem.geometry.base import Geometry
 from scatres.problem.geometry.frame import Frame
-from scatres.problem.solids.shapes import Coordinates, Solid
+from scatres.problem.solids.shapes import Solid
 
 # A point that is outside a sphere by less than this share of the radius is on it.
 ON_SPHERE = 1e-10
@@ -17,7 +18,7 @@ ON_SPHERE = 1e-10
 MOST_STEPS = 200
 
 
-def _sphere_of_few(points: Coordinates) -> tuple[Coordinates, Coordinates]:
+def _sphere_of_few(points: Real) -> tuple[Real, Real]:
     """The centre of the smallest sphere around five points or fewer, the last of which is on it.
 
     The points that hold the sphere are returned too.
@@ -32,7 +33,7 @@ def _sphere_of_few(points: Coordinates) -> tuple[Coordinates, Coordinates]:
     return min(candidates, key=lambda candidate: candidate[0])[1:]
 
 
-def frame_around(points: Coordinates, origin: Coordinates) -> Frame:
+def frame_around(points: Real, origin: Real) -> Frame:
     """The smallest sphere around points that are given relative to `origin`.
 
     The farthest point joins those that hold the sphere until none is outside (Elzinga and Hearn).

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
+
+from scatres.problem.array_types import Indices, Real
 
 # An edge must pass through a triangle by this share of both. Rounding in an STL file's digits does less.
 THROUGH = 1e-6
@@ -12,7 +13,7 @@ THROUGH = 1e-6
 BATCH = 512
 
 
-def _near_pairs(corners: NDArray[np.float64]) -> Iterator[NDArray[np.int64]]:
+def _near_pairs(corners: Real) -> Iterator[Indices]:
     """Batches of the pairs of triangles whose bounding boxes meet."""
     low, high = corners.min(axis=1), corners.max(axis=1)
     middles, radii = (low + high) / 2, (high - low).max(axis=1) / 2
@@ -28,7 +29,7 @@ def _near_pairs(corners: NDArray[np.float64]) -> Iterator[NDArray[np.int64]]:
         yield np.column_stack([i[keep], j[keep]])
 
 
-def _piercings(sides: NDArray[np.float64], targets: NDArray[np.float64]) -> NDArray[np.float64]:
+def _piercings(sides: Real, targets: Real) -> Real:
     """The points at which a side of each triangle of `sides` passes through its triangle of `targets`."""
     u, v = targets[:, 1] - targets[:, 0], targets[:, 2] - targets[:, 0]
     normals = np.cross(u, v)
@@ -46,7 +47,7 @@ def _piercings(sides: NDArray[np.float64], targets: NDArray[np.float64]) -> NDAr
     return hits[np.minimum(np.minimum(s, t), 1 - s - t) > -THROUGH]
 
 
-def crossings(points: NDArray[np.float64], triangles: NDArray[np.int64]) -> NDArray[np.float64]:
+def crossings(points: Real, triangles: Indices) -> Real:
     """Points at which an edge of one triangle passes through another."""
     corners = (points - points[0])[triangles]
     found = [np.zeros((0, 3))]

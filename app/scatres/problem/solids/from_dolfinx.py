@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from scatres.errors import InputError
-from scatres.problem.solids.polyhedra import Indices, distinct
+from scatres.problem.array_types import Indices
+from scatres.problem.solids.polyhedra import distinct
 from scatres.problem.solids.surfaces import FACES, Surfaces, parting_faces
 
 

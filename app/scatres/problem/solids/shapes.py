@@ -1,21 +1,20 @@
 """Solids: the shapes of obstacles in space."""
 
+import numbers
 import re
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial.transform import Rotation
 
 from scatres.errors import InputError
+from scatres.problem.array_types import Real
 from scatres.problem.arrays import reals
 from scatres.problem.solids.polyhedra import checked_surface
 from scatres.problem.values import finite, positive, store
 
 Triple = tuple[float, float, float]
-Coordinates = NDArray[np.float64]
 
 # Points around a circle that stand for it when the bodies are measured: they follow it to 3e-4 of its radius.
 AROUND = 128
@@ -37,13 +36,13 @@ def is_whole_brep(text: str) -> bool:
     return bool("CASCADE Topology" in text[:200] and announced and int(announced[1]) == len(present) and ends)
 
 
-def _rings(radii: Any, heights: Any) -> Coordinates:
+def _rings(radii: Any, heights: Any) -> Real:
     """Points on circles about the z-axis."""
     around = np.outer(radii, np.exp(2j * np.pi * np.arange(AROUND) / AROUND)).ravel()
     return np.column_stack([around.real, around.imag, np.repeat(heights, AROUND)])
 
 
-def _unit_sphere() -> Coordinates:
+def _unit_sphere() -> Real:
     polar = np.linspace(0, np.pi, AROUND // 4 + 1)
     return _rings(np.sin(polar), np.cos(polar))
 
@@ -71,12 +70,12 @@ class Solid:
             raise InputError("axis must be a direction, such as [0, 0, 1], and not zero")
 
     @property
-    def rotation(self) -> Coordinates:
+    def rotation(self) -> Real:
         """The matrix of the turn."""
         direction = np.array(self.axis) / np.linalg.norm(self.axis)
         return Rotation.from_rotvec(self.angle * direction, degrees=True).as_matrix()
 
-    def own_points(self) -> Coordinates:
+    def own_points(self) -> Real:
         """Points of the surface that include the outermost ones, before the body is placed."""
         raise NotImplementedError
 
@@ -84,7 +83,7 @@ class Solid:
         """The length by which the solid is usually named, if that is not the radius of its sphere."""
         return None
 
-    def placed(self, points: Coordinates, origin: Any = 0.0, unit: float = 1.0) -> Coordinates:
+    def placed(self, points: Real, origin: Any = 0.0, unit: float = 1.0) -> Real:
         """The body's own `points` in their places, measured from `origin` in `unit`s."""
         return (self.scale * points @ self.rotation.T + (np.array(self.center) - origin)) / unit
 
@@ -110,7 +109,7 @@ class Sphere(Solid):
         super().__post_init__()
         store(self, radius=positive("radius", self.radius))
 
-    def own_points(self) -> Coordinates:
+    def own_points(self) -> Real:
         return self.radius * _unit_sphere()
 
 
@@ -139,7 +138,7 @@ class Ellipsoid(Solid):
         super().__post_init__()
         store(self, a=positive("a", self.a), b=positive("b", self.b), c=positive("c", self.c))
 
-    def own_points(self) -> Coordinates:
+    def own_points(self) -> Real:
         return _unit_sphere() * [self.a, self.b, self.c]
 
 
@@ -162,10 +161,10 @@ class Box(Solid):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        sides = [self.size] * 3 if isinstance(self.size, Real) else triple("size", self.size)
+        sides = [self.size] * 3 if isinstance(self.size, numbers.Real) else triple("size", self.size)
         store(self, size=tuple(positive("size", side) for side in sides))
 
-    def own_points(self) -> Coordinates:
+    def own_points(self) -> Real:
         return (np.array(list(np.ndindex(2, 2, 2))) - 0.5) * self.size
 
     def nominal_size(self) -> float:
@@ -195,7 +194,7 @@ class Cylinder(Solid):
         super().__post_init__()
         store(self, radius=positive("radius", self.radius), height=positive("height", self.height))
 
-    def own_points(self) -> Coordinates:
+    def own_points(self) -> Real:
         return _rings([self.radius] * 2, [-self.height / 2, self.height / 2])
 
 
@@ -227,7 +226,7 @@ class Torus(Solid):
                 f"major, which is {self.major:g}"
             )
 
-    def own_points(self) -> Coordinates:
+    def own_points(self) -> Real:
         tube = self.minor * np.exp(1j * np.linspace(-np.pi / 2, np.pi / 2, 9))
         return _rings(self.major + tube.real, tube.imag)
 
@@ -265,7 +264,7 @@ class Body(Solid):
         if self.triangles is not None:
             store(self, triangles=tuple(map(tuple, checked_surface(points, self.triangles).tolist())))
 
-    def own_points(self) -> Coordinates:
+    def own_points(self) -> Real:
         points = np.array(self.points)
         return points if self.triangles is None else points[np.unique(self.triangles)]
 

@@ -6,9 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from scatres.errors import InputError
+from scatres.problem.array_types import Indices, Real
 from scatres.problem.solids.polyhedra import (
-    Coordinates,
-    Indices,
     components,
     directed_sides,
     distinct,
@@ -56,7 +55,7 @@ class Surfaces:
     `faces` of its `model`.
     """
 
-    points: Coordinates
+    points: Real
     triangles: Indices
     rooms: Indices
     marks: Indices
@@ -64,8 +63,8 @@ class Surfaces:
     labels: tuple[tuple[int, ...], ...] = ((),)
     names: tuple[tuple[int, int, str], ...] = ()
     notes: tuple[str, ...] = ()
-    nodes: Coordinates | None = None
-    at: Coordinates | None = None
+    nodes: Real | None = None
+    at: Real | None = None
     model: Model | None = None
     faces: Indices = field(default_factory=lambda: np.zeros(0, np.int64))
 
@@ -84,9 +83,7 @@ class Surfaces:
         return replace(self, points=self.points[used], triangles=triangles.reshape(-1, 3))
 
 
-def rooms_in_shells(
-    points: Coordinates, triangles: Indices, marks: Indices
-) -> tuple[Indices, Indices, Indices]:
+def rooms_in_shells(points: Real, triangles: Indices, marks: Indices) -> tuple[Indices, Indices, Indices]:
     """The `rooms`, `marks` and `contents` of a file of surfaces alone. A shell in another is its hole."""
     edges, numbers = distinct(directed_sides(triangles))
     for edge in edges[np.bincount(numbers.ravel()) != 2]:

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from scatres.errors import InputError
+from scatres.problem.array_types import Indices
 from scatres.problem.drawings.groups import Group
 from scatres.problem.geometry.base import Geometry
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.materials.physics import is_penetrable
 from scatres.problem.solids.assembly import frame_around
 from scatres.problem.solids.from_dolfinx import surfaces_of
-from scatres.problem.solids.polyhedra import Indices, components, near, nesting, shells
+from scatres.problem.solids.polyhedra import components, near, nesting, shells
 from scatres.problem.solids.surfaces import CLOSED, INTERFACE, VOID, Surfaces
 
 SURFACE, VOLUME = 2, 3

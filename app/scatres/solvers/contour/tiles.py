@@ -5,9 +5,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from scatres.operator.exterior.hankel import Complex
+from scatres.problem.array_types import Mask, Real
 from scatres.problem.region import NOTCH, Region
 
 # A square's centre is at least this many radii from k = 0, whose logarithm then weighs 1e-4 in 16 nodes.
@@ -45,7 +46,7 @@ class Tile(NamedTuple):
         corners = np.array([re0, re1, re1, re0, re0]) + 1j * np.array([im0, im0, im1, im1, im0])
         return self.k(np.interp(np.arange(4 * steps) / steps, range(5), corners))
 
-    def holds(self, z: ArrayLike, share: float) -> NDArray[np.bool_]:
+    def holds(self, z: ArrayLike, share: float) -> Mask:
         """Which of `z` lie in the rectangle, or within a `share` of the radius of it."""
         return self.rectangle.holds(z, share * self.radius)
 
@@ -57,7 +58,7 @@ def _cuts(start: float, end: float, longest: float) -> list[tuple[float, float]]
     return list(pairwise(np.linspace(start, end, max(1, math.ceil((end - start) / longest)) + 1).tolist()))
 
 
-def _angles(box: Region, inner: float, outer: float) -> NDArray[np.float64]:
+def _angles(box: Region, inner: float, outer: float) -> Real:
     """arg k at the corners of the part of the box with inner ≤ |k| ≤ outer."""
     corners = box.contour()
     points = [corner for corner in corners if inner <= abs(corner) <= outer]

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
-from numpy.typing import NDArray
 
 from scatres.operator.algebra.bordered import Resolvent
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.algebra.pencil import Block
 from scatres.operator.exterior.hankel import Complex
+from scatres.problem.array_types import Mask, Real
 from scatres.runtime.parallel import on_root, total
 from scatres.solvers.eigenpairs import CLOSE, clusters, norms, rayleigh, scaled_residuals
 
@@ -39,7 +39,7 @@ class Found(NamedTuple):
     """Eigenvalues, their relative errors and their vectors."""
 
     k: Complex
-    errors: NDArray[np.float64]
+    errors: Real
     vectors: Block
 
     def at(self, which: np.ndarray) -> "Found":
@@ -65,7 +65,7 @@ def guesses_at(k: Complex, reach: float = REACH) -> list[Guess]:
     return [Guess(g.mean(), len(g), reach + np.abs(g / g.mean() - 1).max()) for g in groups]
 
 
-def lumped_mass(operator: Operator) -> NDArray[np.float64]:
+def lumped_mass(operator: Operator) -> Real:
     """The diagonal of |S²|, as a column. It is zero where u is held at zero."""
     return operator.pencil.weights[:, None]
 
@@ -104,7 +104,7 @@ def _ritz(k: Complex, values: Complex, slopes: Complex) -> tuple[Complex, Comple
     return k[0] + offsets, mix
 
 
-def _iterated(resolvent: Resolvent, k: Complex, vectors: Block) -> tuple[Found, NDArray[np.bool_]]:
+def _iterated(resolvent: Resolvent, k: Complex, vectors: Block) -> tuple[Found, Mask]:
     """Residual inverse iteration (Neumaier, 1985) until rounding stops it, and which pairs converged."""
     operator, worst = resolvent.operator, np.inf
     for step in range(MOST_STEPS):

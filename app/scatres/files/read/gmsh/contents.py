@@ -5,13 +5,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scatres.errors import InputError
 from scatres.files.read.gmsh.elements import Block
 from scatres.files.read.gmsh.sections import AGAIN, Sections
 from scatres.files.read.gmsh.versions import version_2, version_4
-from scatres.problem.drawings.drawing import Indices
+from scatres.problem.array_types import Indices, Real
 
 # With Mesh.PartitionOldStyleMsh2 = 0, each partition's share of a physical group is a group with such a name.
 SHARE = re.compile(r"_part\{([\d,]+)\}_physical\{-?(\d+)\}_dim\{\d\}")
@@ -23,7 +22,7 @@ class Contents(NamedTuple):
     `names` has a (dimension, number, name) for each named physical group.
     """
 
-    xyz: NDArray[np.float64]
+    xyz: Real
     blocks: list[Block]
     names: tuple[tuple[int, int, str], ...]
     version: int

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from scatres.errors import InputError
-from scatres.problem.drawings.drawing import Indices
+from scatres.problem.array_types import Indices
 
 VOLUME = 3
 

@@ -9,9 +9,9 @@ from scatres.files.read.gmsh.contents import looked_up, read_contents
 from scatres.files.read.gmsh.elements import VOLUME, Block
 from scatres.files.read.gmsh.members import labelled, loose
 from scatres.files.read.gmsh.plane import SOLID_OR_PLANE, in_plane
-from scatres.problem.drawings.drawing import CURVE, SURFACE, VOID, Drawing, Indices, area, place
+from scatres.problem.array_types import Indices, Points
+from scatres.problem.drawings.drawing import CURVE, SURFACE, VOID, Drawing, area, place
 from scatres.problem.drawings.sides import Sides, pair_keys, refuse_overlap
-from scatres.problem.geometry.shapes import Points
 
 
 def _triangles(points: Points, corners: Indices) -> Indices:

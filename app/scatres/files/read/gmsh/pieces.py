@@ -7,8 +7,8 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from scatres.errors import InputError
+from scatres.problem.array_types import Points
 from scatres.problem.drawings.drawing import NOISE, place
-from scatres.problem.geometry.shapes import Points
 
 # This degree follows a whole circle or ellipse to rounding.
 DEGREE = 32

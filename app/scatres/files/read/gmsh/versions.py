@@ -4,14 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scatres.files.read.gmsh.elements import Block, kind_of
 from scatres.files.read.gmsh.sections import Sections, Stream
-from scatres.problem.drawings.drawing import Indices
+from scatres.problem.array_types import Indices, Real
 
 # The tags and the coordinates of the nodes, and the elements.
-Listed = tuple[Indices, NDArray[np.float64], list[Block]]
+Listed = tuple[Indices, Real, list[Block]]
 # An entity as it was before the mesh was partitioned: its tag and its physical groups.
 Whole = tuple[int, tuple[int, ...]]
 
@@ -38,7 +37,7 @@ def _rows_2(stream: Stream) -> Iterator[tuple[int, list[int], list[int]]]:
         raise stream.damaged("another number of entries than it announces")
 
 
-def _nodes_2(file: Sections) -> tuple[Indices, NDArray[np.float64]]:
+def _nodes_2(file: Sections) -> tuple[Indices, Real]:
     parametric = "ParametricNodes" in file.bodies and "Nodes" not in file.bodies
     stream = file.stream("ParametricNodes" if parametric else "Nodes")
     count = stream.text_count()

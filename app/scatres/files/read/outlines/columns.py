@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scatres.errors import InputError
 from scatres.files.read.outlines.header import words
 from scatres.files.read.outlines.listing import Break
-from scatres.files.read.outlines.rows import Indices
+from scatres.problem.array_types import Indices
 
 Column = NDArray[Any]
 

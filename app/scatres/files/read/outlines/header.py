@@ -8,7 +8,8 @@ import numpy as np
 
 from scatres.errors import InputError
 from scatres.files.read.outlines.plane import PROJECT
-from scatres.files.read.outlines.rows import Indices, Row, Rows, as_floats, split
+from scatres.files.read.outlines.rows import Row, Rows, as_floats, split
+from scatres.problem.array_types import Indices
 
 UNIT = re.compile(r"\s*[(\[]([^)\]]*)[)\]]")
 DEGREES = re.compile(r"°.?|deg(rees?)?")

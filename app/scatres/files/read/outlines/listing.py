@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scatres.errors import InputError
+from scatres.problem.array_types import Real
 
-XY = NDArray[np.float64]
+XY = Real
 
 
 @dataclass(frozen=True)

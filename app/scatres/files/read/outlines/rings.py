@@ -9,7 +9,7 @@ import shapely
 from scatres.files.read.messages import listed
 from scatres.files.read.outlines.airfoils import check_count, from_two_surfaces, with_elements
 from scatres.files.read.outlines.listing import XY, Listing, extent
-from scatres.problem.geometry.shapes import NEGLIGIBLE
+from scatres.problem.geometry.arcs import NEGLIGIBLE
 
 # Blocks of points may be one outline or several. The steps from block to block are compared with the sides
 # that would close each block. They are one outline below the first ratio, and several above the second.

@@ -8,11 +8,9 @@ from functools import cached_property
 from itertools import chain, islice
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scatres.errors import InputError
-
-Indices = NDArray[np.intp]
+from scatres.problem.array_types import Indices, Real
 
 # In order of preference, where they fit equally well. A space stands for any run of white space.
 DELIMITERS = (";", "\t", ",", "|", " ")
@@ -139,7 +137,7 @@ class Rows:
         return [self.lines[line][spans[form]] for line, form in places]
 
 
-def as_floats(cells: Sequence[str]) -> NDArray[np.float64]:
+def as_floats(cells: Sequence[str]) -> Real:
     return np.array("\n".join(cells).translate(SPELLING).split(), float)
 
 

@@ -19,7 +19,8 @@ from scatres.files.read.outlines.remarks import (
     is_near,
     not_a_point,
 )
-from scatres.files.read.outlines.rows import Indices, Row, Rows, as_floats, check_marks
+from scatres.files.read.outlines.rows import Row, Rows, as_floats, check_marks
+from scatres.problem.array_types import Indices
 
 # The headings of sections that are part of an airfoil's outline, and of those that are not.
 SURFACE = re.compile(r"\W*(upper|lower|top|bottom|suction|pressure|a[ie]r[o]?foil surface)\b", re.IGNORECASE)

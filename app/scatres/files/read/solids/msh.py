@@ -9,7 +9,8 @@ from scatres.errors import InputError
 from scatres.files.read.gmsh.contents import read_contents
 from scatres.files.read.gmsh.elements import Block
 from scatres.files.read.solids.groups import labelled
-from scatres.problem.solids.polyhedra import Coordinates, Indices, distinct, near
+from scatres.problem.array_types import Indices, Real
+from scatres.problem.solids.polyhedra import distinct, near
 from scatres.problem.solids.surfaces import FACES, VOID, Surfaces, parting_faces, rooms_in_shells
 
 # The edges and the faces of gmsh's triangle and tetrahedron, in the order of their nodes.
@@ -45,9 +46,7 @@ def _stacked(blocks: list[tuple[Block, int]], corners: int) -> tuple[Indices, In
     return np.vstack([block.nodes for block, _ in blocks]), labels, lattice
 
 
-def _of_cells(
-    xyz: Coordinates, volumes: list[tuple[Block, int]], sheets: list[tuple[Block, int]]
-) -> Surfaces:
+def _of_cells(xyz: Real, volumes: list[tuple[Block, int]], sheets: list[tuple[Block, int]]) -> Surfaces:
     cells, contents, lattice = _stacked(volumes, 4)
     faces = cells[:, FACES].reshape(-1, 3)
     listed, marks = _stacked(sheets, 3)[:2] if sheets else (faces[:0], contents[:0])
@@ -74,7 +73,7 @@ def _of_cells(
     return replace(surfaces, nodes=nodes, at=lattice[closures[0]][:, FACES[0]] / order)
 
 
-def _of_triangles(xyz: Coordinates, sheets: list[tuple[Block, int]]) -> Surfaces:
+def _of_triangles(xyz: Real, sheets: list[tuple[Block, int]]) -> Surfaces:
     nodes, marks, lattice = _stacked(sheets, 3)
     surfaces = Surfaces(xyz, nodes[:, :3], *rooms_in_shells(xyz, nodes[:, :3], marks))
     return surfaces if len(lattice) == 3 else replace(surfaces, nodes=xyz[nodes], at=lattice / lattice.max())
