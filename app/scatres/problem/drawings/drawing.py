@@ -9,15 +9,16 @@ from numpy.polynomial import chebyshev
 
 from scatres.errors import InputError
 from scatres.problem.array_types import Indices, Mask, Points, Real
-from scatres.problem.geometry import network
 from scatres.problem.geometry.arcs import SAMPLES
+from scatres.problem.geometry.network import VOID
 
 # A closed chain: rows of (curve, 0 to follow it or 1 to run against it).
 Loop = Indices
+Labels = Sequence[Sequence[int]]
+Names = Sequence[tuple[int, int, str]]
 
-CURVE, SURFACE = 1, 2
-# The label of a side with no cells.
-VOID = network.VOID
+CURVE, SURFACE, VOLUME = 1, 2, 3
+KINDS = {CURVE: "curves", SURFACE: "surfaces", VOLUME: "volumes"}
 # Coordinates that were computed, and printed with 16 digits, are off by up to this share of the largest.
 NOISE = 4e-15
 
@@ -50,6 +51,13 @@ def flattened(xyz: Real) -> Points:
     return xyz[:, 0] + 1j * xyz[:, 1]
 
 
+def group_names(labels: Labels, used: Indices, names: Names, dimension: int) -> dict[int, str]:
+    """What a message calls each group of the labels that are `used`, by its number."""
+    numbers = sorted({number for label in np.unique(used[used != VOID]) for number in labels[label]})
+    called = {number: repr(name) for own, number, name in names if own == dimension}
+    return {number: called.get(number, str(number)) for number in numbers}
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Drawing:
     """Curve i runs between `points[ends[i]]`, off its chord by the Chebyshev series `offsets[i]` in 2t - 1.
@@ -65,8 +73,8 @@ class Drawing:
     offsets: Points
     sides: Indices
     marks: Indices
-    labels: Sequence[Sequence[int]]
-    names: Sequence[tuple[int, int, str]] = ()
+    labels: Labels
+    names: Names = ()
     exact: bool = False
     misfit: float = 0.0
     longest_side: float = 0.0
@@ -100,7 +108,5 @@ class Drawing:
 
     def groups(self, dimension: int) -> dict[int, str]:
         """What to call each group of curves or of surfaces, by its number."""
-        used = np.unique(self.marks if dimension == CURVE else self.sides).tolist()
-        numbers = sorted({number for label in used if label != VOID for number in self.labels[label]})
-        names = {number: repr(name) for d, number, name in self.names if d == dimension}
-        return {number: names.get(number, str(number)) for number in numbers}
+        used = self.marks if dimension == CURVE else self.sides
+        return group_names(self.labels, used, self.names, dimension)

@@ -39,6 +39,12 @@ def _check(mesh: Any, cell_tags: Any, facet_tags: Any) -> None:
             raise InputError(f"{name} must be MeshTags of dimension {dimension} on the same mesh")
 
 
+def labels_of(mesh: Any, *tags: Any) -> tuple[tuple[int, ...], ...]:
+    """A label for what has no tag, and then one for each value that the `tags` have on any rank."""
+    own = {value for each in tags if each is not None for value in each.values.tolist()}
+    return ((), *((value,) for value in sorted(set().union(*mesh.comm.allgather(own)))))
+
+
 def labelled(mesh: Any, tags: Any, dimension: int, labels: Any) -> Indices:
     """The label of each local cell or facet."""
     entities = mesh.topology.index_map(dimension)
@@ -67,8 +73,7 @@ def drawing_of(mesh: Any, cell_tags: Any, facet_tags: Any) -> Drawing:
     comm, x = mesh.comm, mesh.geometry.x
     flattened(np.concatenate(comm.allgather(np.array([x.min(axis=0), x.max(axis=0)]) if len(x) else x)))
     cell_facets(mesh)
-    own = {value for tags in (cell_tags, facet_tags) if tags is not None for value in tags.values.tolist()}
-    labels = ((), *((value,) for value in sorted(set().union(*comm.allgather(own)))))
+    labels = labels_of(mesh, cell_tags, facet_tags)
     share: Any
     try:
         sides = _own_sides(mesh, cell_tags, facet_tags, labels)

@@ -9,11 +9,9 @@ import numpy as np
 
 from scatres.errors import InputError
 from scatres.problem.array_types import Indices
-from scatres.problem.drawings.drawing import CURVE, SURFACE, Drawing
+from scatres.problem.drawings.drawing import CURVE, KINDS, SURFACE, Drawing
 from scatres.problem.materials.physics import Physics, is_penetrable
 from scatres.problem.values import store
-
-KINDS = {CURVE: "curves", SURFACE: "surfaces"}
 
 
 @dataclass(frozen=True)
@@ -49,10 +47,10 @@ def _dimension(group: Group) -> int:
     return SURFACE if is_penetrable(group) else CURVE
 
 
-def _numbers(drawing: Drawing, name: str | int, dimension: int) -> set[int]:
-    present = drawing.groups(dimension)
-    named = {number for number, called in present.items() if called == repr(name)}
-    return named or {number for number in present if str(number) == str(name)}
+def numbers_of(group: Group, present: dict[int, str]) -> set[int]:
+    """Those of the `present` groups that have its name, or else its number."""
+    named = {number for number, called in present.items() if called == repr(group.name)}
+    return named or {number for number in present if str(number) == str(group.name)}
 
 
 def _missing(drawing: Drawing, group: Group) -> InputError:
@@ -61,7 +59,7 @@ def _missing(drawing: Drawing, group: Group) -> InputError:
     known = drawing.groups(dimension).values()
     match = difflib.get_close_matches(repr(group.name), known, 1, 0.7)
     remedy = f"use one of {', '.join(known)}" if known else f"put the {KINDS[dimension]} in a group"
-    if _numbers(drawing, group.name, other):
+    if numbers_of(group, drawing.groups(other)):
         takes = "a boundary condition" if other == CURVE else "a medium"
         return InputError(
             f"group {group.name!r} holds {KINDS[other]}, which take {takes}; give one, or {remedy}"
@@ -79,7 +77,7 @@ def owners(drawing: Drawing, groups: Sequence[Group], dimension: int) -> Indices
     for number, group in enumerate(groups, 1):
         if _dimension(group) != dimension:
             continue
-        if not (wanted := _numbers(drawing, group.name, dimension)):
+        if not (wanted := numbers_of(group, drawing.groups(dimension))):
             raise _missing(drawing, group)
         held = used & np.array([not wanted.isdisjoint(label) for label in drawing.labels])
         if earlier := result[held].max():

@@ -7,7 +7,7 @@ import numpy as np
 
 from scatres.errors import InputError
 from scatres.problem.array_types import Indices, Mask, Points
-from scatres.problem.drawings.drawing import CURVE, SURFACE, VOID, Drawing, Loop, place
+from scatres.problem.drawings.drawing import CURVE, SURFACE, VOID, Drawing, Loop, group_names, place
 from scatres.problem.drawings.faces import JOIN, Face, faces_of
 from scatres.problem.drawings.groups import Group, owners
 from scatres.problem.drawings.outer_boundary import Circle, described, outer_circle
@@ -62,9 +62,8 @@ def _check_connected(drawing: Drawing, faces: list[Face]) -> None:
         )
 
 
-def _unused(drawing: Drawing, dimension: int, labels: Indices) -> list[str]:
-    names = drawing.groups(dimension)
-    return [names[n] for n in sorted({n for label in np.unique(labels) for n in drawing.labels[label]})]
+def _named(drawing: Drawing, dimension: int, labels: Indices) -> str:
+    return ", ".join(group_names(drawing.labels, labels, drawing.names, dimension).values())
 
 
 def _notes(drawing: Drawing, sides: Indices, walls: Indices, rim: Indices) -> list[str]:
@@ -72,11 +71,9 @@ def _notes(drawing: Drawing, sides: Indices, walls: Indices, rim: Indices) -> li
     notes = []
     inner = np.setdiff1d(drawing.sides[sides == 0], drawing.sides[rim])
     if len(inner):
-        names = ", ".join(_unused(drawing, SURFACE, inner)) or "no group"
+        names = _named(drawing, SURFACE, inner) or "no group"
         notes.append(f"the surfaces in {names} were given no medium, and count as the open one")
-    if names := ", ".join(
-        _unused(drawing, CURVE, drawing.marks[(sides[:, 0] == sides[:, 1]) & (walls == 0)])
-    ):
+    if names := _named(drawing, CURVE, drawing.marks[(sides[:, 0] == sides[:, 1]) & (walls == 0)]):
         notes.append(
             f"curves in {names} have the same medium on both sides, and are no wall; "
             "a boundary condition would make them a screen"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from scatres.errors import InputError
-from scatres.problem.array_types import Indices
+from scatres.problem.drawings.from_dolfinx import labelled, labels_of
 from scatres.problem.solids.polyhedra import distinct
 from scatres.problem.solids.surfaces import FACES, Surfaces, parting_faces
 
@@ -21,24 +21,11 @@ def _check(mesh: Any, cell_tags: Any, facet_tags: Any) -> None:
     if mesh.geometry.x.dtype != np.float64:
         raise InputError("the mesh has single precision; make it with dtype=numpy.float64")
     for name, tags, dimension in (("cell_tags", cell_tags, 3), ("facet_tags", facet_tags, 2)):
+        count = mesh.topology.index_map(dimension).size_global
         if tags is not None and (
-            getattr(tags, "dim", None) != dimension or not _is_on(tags, mesh, dimension)
+            getattr(tags, "dim", None) != dimension or tags.topology.index_map(dimension).size_global != count
         ):
             raise InputError(f"{name} must be MeshTags of dimension {dimension} on the same mesh")
-
-
-def _is_on(tags: Any, mesh: Any, dimension: int) -> bool:
-    theirs, mine = (topology.index_map(dimension).size_global for topology in (tags.topology, mesh.topology))
-    return bool(theirs == mine)
-
-
-def _labelled(mesh: Any, tags: Any, dimension: int, values: list[int]) -> Indices:
-    """The label of each local cell or facet."""
-    entities = mesh.topology.index_map(dimension)
-    result = np.zeros(entities.size_local + entities.num_ghosts, np.int64)
-    if tags is not None:
-        result[tags.indices] = 1 + np.searchsorted(values, tags.values)
-    return result
 
 
 def surfaces_of(mesh: Any, cell_tags: Any, facet_tags: Any) -> Surfaces:
@@ -49,15 +36,14 @@ def surfaces_of(mesh: Any, cell_tags: Any, facet_tags: Any) -> Surfaces:
     comm, topology, geometry = mesh.comm, mesh.topology, mesh.geometry
     topology.create_connectivity(3, 2)
     count = topology.index_map(3).size_local
-    own = {value for tags in (cell_tags, facet_tags) if tags is not None for value in tags.values.tolist()}
-    values = sorted(set().union(*comm.allgather(own)))
+    labels = labels_of(mesh, cell_tags, facet_tags)
     # Basix's facet i lies opposite vertex i, which is the reverse of the order of FACES.
     facets = topology.connectivity(3, 2).array.reshape(-1, 4)[:count, ::-1]
     nodes = geometry.dofmaps[0][:count]
     shares = (
         geometry.index_map().local_to_global(nodes[:, :4].ravel()).reshape(-1, 4),
-        _labelled(mesh, cell_tags, 3, values)[:count],
-        _labelled(mesh, facet_tags, 2, values)[facets],
+        labelled(mesh, cell_tags, 3, labels)[:count],
+        labelled(mesh, facet_tags, 2, labels)[facets],
     )
     cells, contents, marks = (np.concatenate(comm.allgather(share)) for share in shares)
     places, rooms, contents = parting_faces(cells, contents, marks)
@@ -76,6 +62,5 @@ def surfaces_of(mesh: Any, cell_tags: Any, facet_tags: Any) -> Surfaces:
     triangles = distinct(cells[:, FACES].reshape(-1, 3)[places, :, None])[1]
     points = np.empty((triangles.max() + 1, 3))
     points[triangles] = x[:, :3]
-    labels = ((), *((value,) for value in values))
     surfaces = Surfaces(points, triangles, rooms, marks.ravel()[places], contents, labels)
     return replace(surfaces, nodes=x, at=reference) if len(reference) > 3 else surfaces

@@ -7,6 +7,7 @@ import numpy as np
 
 from scatres.errors import InputError
 from scatres.problem.array_types import Indices, Real
+from scatres.problem.drawings.drawing import SURFACE, VOID, group_names
 from scatres.problem.solids.polyhedra import (
     components,
     directed_sides,
@@ -21,8 +22,6 @@ from scatres.problem.solids.polyhedra import (
 CLOSED = -1
 # The tag of a face between two materials. A wall's tag is its number.
 INTERFACE = -1
-# In place of a room, where there are no cells.
-VOID = -1
 FACES = np.array(list(combinations(range(4), 3)))
 
 
@@ -73,9 +72,8 @@ class Surfaces:
 
     def groups(self, dimension: int) -> dict[int, str]:
         """The number of each group of surfaces (2) or volumes (3), and how to name it in a message."""
-        called = {number: repr(name) for own, number, name in self.names if own == dimension}
-        used = np.unique(self.marks if dimension == 2 else self.contents).tolist()
-        return {n: called.get(n, str(n)) for n in sorted({n for label in used for n in self.labels[label]})}
+        used = self.marks if dimension == SURFACE else self.contents
+        return group_names(self.labels, used, self.names, dimension)
 
     def compacted(self) -> "Surfaces":
         """Without the points of no triangle."""

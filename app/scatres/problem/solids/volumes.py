@@ -10,16 +10,16 @@ import numpy as np
 
 from scatres.errors import InputError
 from scatres.problem.array_types import Indices
-from scatres.problem.drawings.groups import Group
+from scatres.problem.drawings.drawing import SURFACE, VOID, VOLUME
+from scatres.problem.drawings.groups import Group, numbers_of
 from scatres.problem.geometry.base import Geometry
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.materials.physics import is_penetrable
 from scatres.problem.solids.assembly import frame_around
 from scatres.problem.solids.from_dolfinx import surfaces_of
 from scatres.problem.solids.polyhedra import components, near, nesting, shells
-from scatres.problem.solids.surfaces import CLOSED, INTERFACE, VOID, Surfaces
+from scatres.problem.solids.surfaces import CLOSED, INTERFACE, Surfaces
 
-SURFACE, VOLUME = 2, 3
 AIR = "the file's outermost volume is taken for the open medium, and its outer boundary is left out"
 BODIES = "the file's volumes are taken for bodies in the open medium; those with no medium are solid"
 
@@ -62,9 +62,7 @@ class Volumes(Geometry):
 def _named(surfaces: Surfaces, group: Group) -> tuple[int, set[int]]:
     """The dimension and the numbers that a group stands for. A wall is a surface, or else a whole volume."""
     for dimension in (VOLUME,) if is_penetrable(group) else (SURFACE, VOLUME):
-        present = surfaces.groups(dimension)
-        numbers = {n for n, called in present.items() if called == repr(group.name)}
-        if numbers := numbers or {n for n in present if str(n) == str(group.name)}:
+        if numbers := numbers_of(group, surfaces.groups(dimension)):
             return dimension, numbers
     known = [*surfaces.groups(VOLUME).values(), *surfaces.groups(SURFACE).values()]
     if repr(group.name) in known or str(group.name) in map(str, surfaces.groups(SURFACE)):

@@ -9,8 +9,6 @@ import numpy as np
 from scatres.errors import InputError
 from scatres.problem.array_types import Indices
 
-VOLUME = 3
-
 
 class Kind(NamedTuple):
     """A type of element, whose `nodes` begin with its `corners`. A tetrahedron has 4, in dimension 3."""

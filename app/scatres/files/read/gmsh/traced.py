@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from scatres.errors import InputError
-from scatres.files.read.gmsh.elements import VOLUME
 from scatres.files.read.gmsh.members import labelled, loose
 from scatres.files.read.gmsh.pieces import Piece, pieces
 from scatres.files.read.gmsh.plane import SOLID_OR_PLANE, in_plane
 from scatres.files.read.messages import at
-from scatres.problem.drawings.drawing import CURVE, SURFACE, VOID, Drawing, place, stacked
+from scatres.problem.drawings.drawing import CURVE, SURFACE, VOID, VOLUME, Drawing, place, stacked
 from scatres.problem.drawings.faces import around_surface
 
 

@@ -1,6 +1,7 @@
 """The surfaces of gmsh's model in space. This runs in the process that has run the script."""
 
 import math
+import re
 import tempfile
 from collections import defaultdict
 from pathlib import Path
@@ -9,8 +10,9 @@ from typing import Any
 import numpy as np
 
 from scatres.errors import InputError
-from scatres.files.read.solids.groups import labelled
-from scatres.problem.solids.surfaces import VOID, Model, Surfaces, rooms_in_shells
+from scatres.files.read.gmsh.members import labelled
+from scatres.problem.drawings.drawing import VOID, VOLUME
+from scatres.problem.solids.surfaces import Model, Surfaces, rooms_in_shells
 
 # The triangles that stand for the faces show how these lie, and measure the bodies to two parts in 100.
 OPTIONS = {
@@ -31,6 +33,8 @@ OPTIONS = {
 }
 # Curvature makes no triangle smaller than this share of its face: a fillet or a tip would need very many.
 FINEST = 0.02
+# The statements of an unrolled script that make its points, curves and surfaces, and the sizes they name.
+ENTITY = re.compile(r"\s*(Point|Line|Circle|Ellipse|B?Spline|Bezier|Nurbs|Curve|Plane|Surface|cl_)")
 
 
 def _strip(gmsh: Any) -> None:
@@ -60,20 +64,8 @@ def _model(gmsh: Any, tags: list[int]) -> Model:
         return Model(
             ".brep", text, {tag: (*occ.getCenterOfMass(2, tag), occ.getMass(2, tag)) for tag in tags}
         )
-    entities = (
-        "Point",
-        "Line",
-        "Circle",
-        "Ellipse",
-        "Spline",
-        "BSpline",
-        "Bezier",
-        "Nurbs",
-        "Curve",
-        "Plane",
-    )
-    lines = [line for line in text.split(";") if line.strip().startswith((*entities, "Surface", "cl_"))]
-    return Model(".geo", "".join(f"{line};" for line in lines if "=" in line) + "\n", {})
+    lines = [line for line in text.split(";") if ENTITY.match(line) and "=" in line]
+    return Model(".geo", "".join(f"{line};" for line in lines) + "\n", {})
 
 
 def trace_surfaces(gmsh: Any, notes: list[str]) -> Surfaces:
@@ -82,7 +74,7 @@ def trace_surfaces(gmsh: Any, notes: list[str]) -> Surfaces:
         (d, tag, model.getPhysicalGroupsForEntity(d, tag).tolist()) for d, tag in model.getEntities() if d > 1
     ]
     names = tuple((d, n, name) for d, n in model.getPhysicalGroups() if (name := model.getPhysicalName(d, n)))
-    own, labels, left_out = labelled(entities)
+    own, labels, left_out = labelled(entities, VOLUME)
     label = {(dim, tag): value for (dim, tag, _), value in zip(entities, own, strict=True)}
     volumes = [tag for dim, tag in label if dim == 3 and label[dim, tag] != VOID]
     beside = defaultdict(list)

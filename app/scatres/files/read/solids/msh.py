@@ -8,10 +8,11 @@ import numpy as np
 from scatres.errors import InputError
 from scatres.files.read.gmsh.contents import read_contents
 from scatres.files.read.gmsh.elements import Block
-from scatres.files.read.solids.groups import labelled
+from scatres.files.read.gmsh.members import labelled
 from scatres.problem.array_types import Indices, Real
+from scatres.problem.drawings.drawing import SURFACE, VOID, VOLUME
 from scatres.problem.solids.polyhedra import distinct, near
-from scatres.problem.solids.surfaces import FACES, VOID, Surfaces, parting_faces, rooms_in_shells
+from scatres.problem.solids.surfaces import FACES, Surfaces, parting_faces, rooms_in_shells
 
 # The edges and the faces of gmsh's triangle and tetrahedron, in the order of their nodes.
 GMSH_PARTS: dict[int, list[tuple[int, ...]]] = {
@@ -82,15 +83,9 @@ def _of_triangles(xyz: Real, sheets: list[tuple[Block, int]]) -> Surfaces:
 def read_volume_msh(path: Path) -> Surfaces:
     xyz, blocks, names, _ = read_contents(path)
     blocks = [block for block in blocks if block.kind.dimension >= 2]
-    own, labels, notes = labelled([(block.kind.dimension, block.entity, block.groups) for block in blocks])
-    sheets, volumes = (
-        [
-            (b, label)
-            for b, label in zip(blocks, own, strict=True)
-            if b.kind.dimension == dim and label != VOID
-        ]
-        for dim in (2, 3)
-    )
+    own, labels, notes = labelled([(b.kind.dimension, b.entity, b.groups) for b in blocks], VOLUME)
+    kept = [(block, label) for block, label in zip(blocks, own, strict=True) if label != VOID]
+    sheets, volumes = ([pair for pair in kept if pair[0].kind.dimension == d] for d in (SURFACE, VOLUME))
     if not sheets and not volumes:
         raise InputError(
             "has no tetrahedra; mesh it with gmsh -3, and if it has physical groups, give the volumes one"
