@@ -24,14 +24,15 @@ from scatres.meshing.cells.triangulation import (
     SEAM,
     SIDES,
     Triangulation,
-    edge_keys,
+    barycentric,
     lattice,
 )
-from scatres.problem.array_types import Indices, Points, Real
+from scatres.problem.array_types import Indices, Real
+from scatres.problem.drawings.sides import pair_keys
 from scatres.problem.geometry.arcs import as_xy
 from scatres.runtime.parallel import share
 
-WARPED = basix.LagrangeVariant.gll_warped
+WARPED, EQUISPACED = basix.LagrangeVariant.gll_warped, basix.LagrangeVariant.equispaced
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,7 @@ class _Numbering:
     def __init__(self, cells: Indices, order: int) -> None:
         self.cells, self.order = cells, order
         self.vertices = int(cells.max()) + 1
-        keys = edge_keys(cells[:, SIDES], self.vertices)
+        keys = pair_keys(cells[:, SIDES])
         _, self.side_homes, sides = np.unique(keys, return_index=True, return_inverse=True)
         self.sides = sides.reshape(-1, 3)
         points = lattice(order)
@@ -95,7 +96,7 @@ class _Numbering:
 def count_nodes(parts: Subdivision, order: int) -> int:
     """The unknowns of degree p after J refinements, for order = p 2^J."""
     vertices = int(parts.cells.max()) + 1
-    sides = len(np.unique(edge_keys(parts.cells[:, SIDES], vertices)))
+    sides = len(np.unique(pair_keys(parts.cells[:, SIDES])))
     return vertices + sides * (order - 1) + len(parts.cells) * (order - 1) * (order - 2) // 2
 
 
@@ -109,15 +110,26 @@ def child_corners(splits: int) -> Indices:
     return corners[np.lexsort((corners[:, :, 2].sum(axis=1), corners[:, :, 1].min(axis=1)))]
 
 
-def equispaced_element(degree: int) -> Any:
-    """The coordinate element whose nodes are the lattice points."""
-    return basix.ufl.element("P", "triangle", degree, basix.LagrangeVariant.equispaced, shape=(2,))
-
-
-def _reference_nodes(degree: int, variant: basix.LagrangeVariant) -> Real:
+def reference_nodes(cell: str, degree: int, variant: basix.LagrangeVariant = WARPED) -> Real:
     """The barycentric coordinates of an element's nodes."""
-    points = basix.ufl.element("P", "triangle", degree, variant).basix_element.points
-    return np.column_stack([1 - points.sum(axis=1), points])
+    nodes = barycentric(basix.ufl.element("P", cell, degree, variant).basix_element.points)
+    return np.where(np.abs(nodes) < 1e-12, 0, nodes)  # rounding must not take a node off its facet
+
+
+def lattice_nodes(cell: str, degree: int) -> Indices:
+    """The lattice point of each of an element's nodes."""
+    return np.rint(reference_nodes(cell, degree, EQUISPACED) * degree).astype(int)
+
+
+def inherited(tags: Indices, parents: Indices, corners: Real | Indices, rows: Any = slice(None)) -> Indices:
+    """The tags of the facets of cells that have the barycentric `corners[rows]` in `parents` with `tags`.
+
+    A facet lies on its parent's facet s if all its corners have the coordinate s equal to zero.
+    """
+    facets = [np.delete(range(tags.shape[1]), facing) for facing in range(tags.shape[1])]
+    on = (corners[:, facets] == 0).all(axis=2)
+    own = np.where(on.any(axis=2), on.argmax(axis=2), -1)[rows]
+    return np.where(own >= 0, tags[parents[:, None], own], INTERFACE)
 
 
 def _warped(points: Indices, reference: Indices) -> Real:
@@ -128,7 +140,7 @@ def _warped(points: Indices, reference: Indices) -> Real:
     """
     degree = int(reference.max())
     moves = np.zeros((degree + 1, degree + 1, 3))
-    moves[reference[:, 1], reference[:, 2]] = degree * _reference_nodes(degree, WARPED) - reference
+    moves[reference[:, 1], reference[:, 2]] = degree * reference_nodes("triangle", degree) - reference
     # Rounding must not move a vertex, nor take a node off its side.
     moves[np.abs(moves) < 1e-12] = 0
     within = points % degree
@@ -137,15 +149,25 @@ def _warped(points: Indices, reference: Indices) -> Real:
     return points + np.where(inverted, -1, 1)[:, None] * moves[within[:, 1], within[:, 2]]
 
 
-def compact_order(centres: Points) -> Indices:
-    """A k-d tree lists nearby cells together, so that consecutive shares of them are compact."""
-    return KDTree(as_xy(centres), leafsize=1).indices
-
-
 def stay_partitioner(comm: MPI.Comm, count: int) -> Any:
     """A partitioner that leaves each cell on the rank that made it."""
     ranks = dolfinx.graph.adjacencylist(np.full((count, 1), comm.rank, np.int32))
     return lambda *_: ranks._cpp_object
+
+
+def own_children(comm: MPI.Comm, parents: int, each: int) -> tuple[Indices, slice]:
+    """The parents of this rank's share of all children, and which of their children that share is."""
+    mine = share(comm, parents * each)
+    first, skip = divmod(mine.start, each)
+    return np.arange(first, -(-mine.stop // each)), slice(skip, skip + len(mine))
+
+
+def mesh_of(comm: MPI.Comm, cells: Indices, x: Real, degree: int, variant: Any = WARPED) -> dolfinx.mesh.Mesh:
+    """The mesh of each rank's `cells`, which stay with it, and of its share `x` of the nodes."""
+    cell = "triangle" if x.shape[1] == 2 else "tetrahedron"
+    element = basix.ufl.element("P", cell, degree, variant, shape=x.shape[1:])
+    stay = stay_partitioner(comm, len(cells)) if comm.size > 1 else None
+    return dolfinx.mesh.create_mesh(comm, np.ascontiguousarray(cells), ufl.Mesh(element), x, stay)
 
 
 def build_mesh(
@@ -160,37 +182,24 @@ def build_mesh(
 
     It lists the facets of all `walls`, even of those that have none.
     """
-    order = compact_order(coarse.map(parts.parents, parts.corners.mean(axis=1)))
+    # A k-d tree lists nearby cells together, so that consecutive shares of them are compact.
+    order = KDTree(as_xy(coarse.map(parts.parents, parts.corners.mean(axis=1))), leafsize=1).indices
     parents, corners = parts.parents[order], parts.corners[order]
     splits = 2**refine
     numbering = _Numbering(parts.cells[order], degree * splits)
 
-    reference = np.rint(_reference_nodes(degree, basix.LagrangeVariant.equispaced) * degree).astype(int)
-    children = child_corners(splits)
-    nodes = reference @ children
-    mine = share(comm, len(parents) * len(children))
-    first, skip = divmod(mine.start, len(children))
-    bases = np.arange(first, -(-mine.stop // len(children)))
-    cells = numbering.numbers(bases, nodes.reshape(-1, 3)).reshape(-1, len(reference))[
-        skip : skip + len(mine)
-    ]
-
+    reference, children = lattice_nodes("triangle", degree), child_corners(splits)
+    bases, mine = own_children(comm, len(parents), len(children))
+    cells = numbering.numbers(bases, (reference @ children).reshape(-1, 3)).reshape(-1, len(reference))[mine]
     numbers = share(comm, numbering.count)
     homes, points = numbering.places(np.arange(numbers.start, numbers.stop))
     x = coarse.map(
         parents[homes], np.einsum("ni,nij->nj", _warped(points, reference) / numbering.order, corners[homes])
     )
-    element = basix.ufl.element("P", "triangle", degree, WARPED, shape=(2,))
-    stay = stay_partitioner(comm, len(cells)) if comm.size > 1 else None
-    mesh = dolfinx.mesh.create_mesh(comm, cells, ufl.Mesh(element), as_xy(x), stay)
-
+    mesh = mesh_of(comm, cells, as_xy(x), degree)
     base, child = np.divmod(mesh.topology.original_cell_index, len(children))
-    # A side lies on its parent's side s if both its ends have the barycentric coordinate s equal to zero.
-    on_coarse = (corners[:, SIDES] == 0).all(axis=2) * (coarse.side_edges[parents, None] + 1)
-    edges = np.column_stack([on_coarse.sum(axis=2) - 1, np.full(len(parents), -1)])
-    on_base = (children[:, SIDES] == 0).all(axis=2)
-    sides = np.where(on_base.any(axis=2), on_base.argmax(axis=2), -1)
-    tags = np.append(coarse.tags, INTERFACE)[edges[base[:, None], sides[child]]]
+    tags = np.append(coarse.tags, INTERFACE)[coarse.side_edges]
+    tags = inherited(inherited(tags, parents, corners), base, children, child)
     facets = {
         tag: np.argwhere(tags == tag).astype(np.int32)
         for tag in sorted({AXIS, *walls, *coarse.tags.tolist()} - {INTERFACE, SEAM})

@@ -24,6 +24,11 @@ class Subdivision:
     parents: Indices
     corners: Real
 
+    @staticmethod
+    def whole(cells: Indices) -> "Subdivision":
+        count, each = cells.shape
+        return Subdivision(cells, np.arange(count), np.broadcast_to(np.eye(each), (count, each, each)))
+
 
 def layer_ratios(corner: Corner, degree: int, target: float, smallest: float) -> list[float]:
     """The ratios of the layers that bring a corner's error down to `target`, outermost first.
@@ -50,8 +55,7 @@ def layer_ratios(corner: Corner, degree: int, target: float, smallest: float) ->
 def graded(mesh: Triangulation, corners: Sequence[Corner], degree: int, target: float) -> Subdivision:
     """Cut layers off the cells around each corner: a tip, and two cells for the trapezoid behind it."""
     if not corners:
-        whole = np.broadcast_to(np.eye(3), (len(mesh.cells), 3, 3))
-        return Subdivision(mesh.cells, np.arange(len(mesh.cells)), whole)
+        return Subdivision.whole(mesh.cells)
     around: dict[int, set[int]] = defaultdict(set)
     cells: list[list[int]] = mesh.cells.tolist()
     for cell, vertices in enumerate(cells):

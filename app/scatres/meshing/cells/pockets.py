@@ -1,5 +1,6 @@
 """The polygons that are left to be filled with cells, between the edges and the cells already laid."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import shapely
 from scatres.errors import SolverError
 from scatres.problem.array_types import Indices, Points
 from scatres.problem.geometry.arcs import as_xy
-from scatres.problem.geometry.network import VOID, following, simple_loops, swept
+from scatres.problem.geometry.network import VOID, following, simple_loops, swept, walks
 
 
 class Pocket(NamedTuple):
@@ -32,22 +33,16 @@ def _open_halves(
     return found
 
 
-def _walks(points: Points, halves: dict[tuple[int, int], int]) -> list[tuple[int, list[int]]]:
+def _walks(points: Points, halves: dict[tuple[int, int], int]) -> Iterator[tuple[int, list[int]]]:
     """The material and the vertices of each closed walk that has unfilled space on its left."""
     ends = np.array([pair for pair in halves if pair[0] < pair[1] or pair[::-1] not in halves])
-    after = following(ends, np.angle(np.diff(points[ends]) * [1, -1])).tolist()
-    tails, heads = ends.ravel().tolist(), ends[:, ::-1].ravel().tolist()
-    materials, walks = [halves.get(pair, VOID) for pair in zip(tails, heads, strict=True)], []
-    for first, material in enumerate(materials):
-        walk, half = [], first
-        while material != VOID and materials[half] == material:
-            walk.append(tails[half])
-            materials[half], half = VOID, after[half]
-        if half != first:
+    tails = ends.ravel().tolist()
+    for walk in walks(following(ends, np.angle(np.diff(points[ends]) * [1, -1]))):
+        material, *others = {halves.get((tails[half], tails[half ^ 1]), VOID) for half in walk}
+        if others:
             raise SolverError("the outlines' edges cross each other; widen their thinnest parts")
-        if walk:
-            walks.append((material, walk))
-    return walks
+        if material != VOID:
+            yield material, [tails[half] for half in walk]
 
 
 def pockets(

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from scatres.meshing.cells.triangulation import SIDES, Triangulation, edge_keys
-from scatres.problem.geometry.network import components
+from scatres.meshing.cells.triangulation import SIDES, Triangulation
+from scatres.problem.drawings.sides import pair_keys
+from scatres.problem.solids.polyhedra import components, sharing
 
 
 def slit(mesh: Triangulation) -> Triangulation:
@@ -18,10 +19,7 @@ def slit(mesh: Triangulation) -> Triangulation:
     vertices, on_edge = mesh.cells.ravel(), mesh.side_edges >= 0
     passable = corners[~(on_edge & (mesh.tags[mesh.side_edges] > 0))]
     passable = np.take_along_axis(passable, np.argsort(vertices[passable], axis=1), 1)
-    keys = edge_keys(vertices[passable], len(mesh.points))
-    order = np.argsort(keys)
-    twins = np.flatnonzero(np.diff(keys[order]) == 0)
-    pairs = np.column_stack([passable[order[twins]].ravel(), passable[order[twins + 1]].ravel()])
+    pairs = passable[sharing(pair_keys(vertices[passable]))].transpose(0, 2, 1).reshape(-1, 2)
     fans = components(len(vertices), pairs)
     sources = vertices[np.unique(fans, return_index=True)[1]]
     copies = np.ones(len(sources), bool)

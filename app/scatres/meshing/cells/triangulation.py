@@ -7,6 +7,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from scatres.problem.array_types import Indices, Points, Real
+from scatres.problem.drawings.sides import looked_up, pair_keys
 from scatres.problem.geometry import network
 
 # Tags of edges. A wall's tag is positive. The AXIS is that of a body of revolution, and a SEAM is a curved
@@ -19,15 +20,14 @@ SEAM = -3
 SIDES = np.array([[1, 2], [0, 2], [0, 1]])
 
 
-def edge_keys(ends: Indices, vertices: int) -> Indices:
-    """One number for each pair of vertices, whatever their order."""
-    return ends.min(axis=-1) * vertices + ends.max(axis=-1)
+def lattice(order: int, dimension: int = 2) -> Indices:
+    """The barycentric coordinates, times `order`, of a simplex's equispaced points."""
+    points = np.argwhere(np.indices((order + 1,) * dimension).sum(axis=0) <= order)
+    return np.column_stack([order - points.sum(axis=1), points])
 
 
-def lattice(order: int) -> Indices:
-    """The barycentric coordinates, times `order`, of a triangle's equispaced points."""
-    i, j = np.nonzero(np.add.outer(np.arange(order + 1), np.arange(order + 1)) <= order)
-    return np.stack([order - i - j, i, j], axis=1)
+def barycentric(points: Real) -> Real:
+    return np.column_stack([1 - points.sum(axis=1), points])
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,11 +53,8 @@ class Triangulation:
     @cached_property
     def side_edges(self) -> Indices:
         """For each side of each cell, its index in `edges`, or -1."""
-        keys = edge_keys(self.edges, len(self.points))
-        sides = edge_keys(self.cells[:, SIDES], len(self.points))
-        order = np.argsort(keys)
-        found = order[np.searchsorted(keys, sides, sorter=order) % len(keys)]
-        return np.where(keys[found] == sides, found, -1)
+        keys = pair_keys(self.edges)
+        return looked_up(keys, np.arange(len(keys)), pair_keys(self.cells[:, SIDES]), -1)
 
     @cached_property
     def sides(self) -> Indices:

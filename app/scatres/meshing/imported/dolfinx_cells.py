@@ -2,30 +2,31 @@
 
 from typing import Any
 
-import basix
 import basix.ufl
-import dolfinx
 import numpy as np
-import ufl
 from dolfinx import fem
 from scipy.spatial import KDTree
 
-from scatres.meshing.cells.distribute import TaggedMesh, child_corners, equispaced_element, stay_partitioner
+from scatres.meshing.cells.distribute import (
+    EQUISPACED,
+    WARPED,
+    TaggedMesh,
+    child_corners,
+    inherited,
+    lattice_nodes,
+    mesh_of,
+)
 from scatres.meshing.cells.triangulation import AXIS, INTERFACE, OUTER, SIDES
 from scatres.meshing.imported.file_cells import curve_tags, on_circle
 from scatres.problem.array_types import Indices, Points
 from scatres.problem.drawings.drawing import Drawing
+from scatres.problem.drawings.drawn import Drawn
 from scatres.problem.drawings.from_dolfinx import labelled
 from scatres.problem.drawings.layout import Layout
 from scatres.problem.geometry.arcs import as_xy
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.geometry.meridian import ON_AXIS
-
-
-def _lattice_of(element: Any) -> Indices:
-    """The barycentric coordinates of an equispaced element's nodes, times its degree."""
-    reference = np.rint(element.basix_element.points * element.degree).astype(int)
-    return np.column_stack([element.degree - reference.sum(axis=1), reference])
+from scatres.runtime.compiled_objects import with_coordinates
 
 
 def _bent(nodes: Points, element: Any, outer: np.ndarray, at: np.ndarray, radius: float) -> Points:
@@ -52,10 +53,8 @@ def _remade(
     """The mesh with nodes at `z`, each side split, at `degree`; the parent of each cell; its sides' tags."""
     order = degree * splits
     # A Lagrange space numbers the new nodes across ranks; its variants all list them in the same order.
-    dofmap = fem.functionspace(
-        mesh, basix.ufl.element("P", "triangle", order, basix.LagrangeVariant.gll_warped)
-    ).dofmap
-    points = _lattice_of(equispaced_element(order))
+    dofmap = fem.functionspace(mesh, basix.ufl.element("P", "triangle", order, WARPED)).dofmap
+    points = lattice_nodes("triangle", order)
     source = mesh.ufl_domain().ufl_coordinate_element().basix_element
     local, numbers = dofmap.list[: mesh.topology.index_map(2).size_local], dofmap.index_map
     x = np.zeros(numbers.size_local + numbers.num_ghosts, complex)
@@ -63,24 +62,16 @@ def _remade(
     # Tabulating the map leaves rounding in r, which must be 0 on the axis.
     x.real[dofmap.list[((tags == AXIS)[:, None] & (points == 0)).any(axis=2)]] = 0
 
-    element, children = equispaced_element(degree), child_corners(splits)
+    children = child_corners(splits)
     position = np.zeros((order + 1, order + 1), int)
     position[points[:, 1], points[:, 2]] = np.arange(len(points))
-    wanted = _lattice_of(element) @ children
+    wanted = lattice_nodes("triangle", degree) @ children
     cells = local[:, position[wanted[..., 1], wanted[..., 2]]].reshape(-1, wanted.shape[1])
     cells = numbers.local_to_global(cells.ravel()).reshape(cells.shape)
-    stay = stay_partitioner(mesh.comm, len(cells)) if mesh.comm.size > 1 else None
-    new = dolfinx.mesh.create_mesh(mesh.comm, cells, ufl.Mesh(element), as_xy(x[: numbers.size_local]), stay)
-
+    new = mesh_of(mesh.comm, cells, as_xy(x[: numbers.size_local]), degree, EQUISPACED)
     before = mesh.comm.exscan(len(cells)) or 0
     parents, child = np.divmod(new.topology.original_cell_index - before, len(children))
-    on_parent = (children[:, SIDES] == 0).all(axis=2)
-    sides = np.where(on_parent.any(axis=2), on_parent.argmax(axis=2), -1)
-    return (
-        new,
-        parents,
-        np.column_stack([tags, np.full(len(tags), INTERFACE)])[parents[:, None], sides[child]],
-    )
+    return new, parents, inherited(tags, parents, children, child)
 
 
 def _side_tags(mesh: Any, drawing: Drawing, layout: Layout) -> Indices:
@@ -92,13 +83,12 @@ def _side_tags(mesh: Any, drawing: Drawing, layout: Layout) -> Indices:
     return np.where(distance == 0, tags[curves], INTERFACE)
 
 
-def borrowed_cells(
-    mesh: Any, cell_tags: Any, drawing: Drawing, layout: Layout, frame: Frame, degree: int, refine: int
-) -> TaggedMesh:
+def borrowed_cells(drawn: Drawn, frame: Frame, degree: int, refine: int) -> TaggedMesh:
     """The cells after `refine` uniform refinements, in the frame, the outer sides bent onto the circle."""
+    mesh, drawing, layout = with_coordinates(drawn.mesh, drawn.nodes), drawn.drawing, drawn.layout
     assert layout.circle is not None
     tags, radius = _side_tags(mesh, drawing, layout), layout.circle.radius / frame.size
-    materials = layout.materials[labelled(mesh, cell_tags, 2, drawing.labels)]
+    materials = layout.materials[labelled(mesh, drawn.cell_tags, 2, drawing.labels)]
     z = (mesh.geometry.x @ [1, 1j, 0] - frame.center) / frame.size
     if layout.meridian:
         z.real[z.real < ON_AXIS * radius] = 0

@@ -29,7 +29,6 @@ from scatres.problem.drawings.drawn import Drawn
 from scatres.problem.region import Region
 from scatres.problem.scene import Scene
 from scatres.problem.settings import Settings
-from scatres.runtime.compiled_objects import with_coordinates
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -62,16 +61,7 @@ class BorrowedDomain(DrawnDomain):
         return int(vertices + sides * (order - 1) + cells * (order - 1) * (order - 2) // 2)
 
     def mesh(self, level: Level) -> TaggedMesh:
-        given = self.drawn
-        return borrowed_cells(
-            with_coordinates(given.mesh, given.nodes),
-            given.cell_tags,
-            given.drawing,
-            given.layout,
-            self.frame,
-            level.degree,
-            level.refine,
-        )
+        return borrowed_cells(self.drawn, self.frame, level.degree, level.refine)
 
 
 def _empty() -> Triangulation:

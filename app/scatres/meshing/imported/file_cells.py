@@ -11,7 +11,7 @@ from scatres.problem.array_types import Indices, Points
 from scatres.problem.drawings.drawing import Drawing, place
 from scatres.problem.drawings.layout import Layout
 from scatres.problem.geometry.frame import Frame
-from scatres.problem.geometry.network import components
+from scatres.problem.solids.polyhedra import components
 
 
 def on_circle(start: Points, end: Points, radius: float, s: np.ndarray) -> Points:

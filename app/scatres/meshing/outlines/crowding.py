@@ -3,10 +3,11 @@
 import numpy as np
 import shapely
 
-from scatres.meshing.cells.triangulation import AXIS, edge_keys
+from scatres.meshing.cells.triangulation import AXIS
 from scatres.meshing.outlines import bulge
 from scatres.meshing.outlines.boundary import Boundary
 from scatres.problem.array_types import Indices, Mask, Real
+from scatres.problem.drawings.sides import pair_keys
 from scatres.problem.geometry.arcs import as_xy
 from scatres.problem.geometry.network import VOID, cycles
 
@@ -101,7 +102,7 @@ def _on_thin_rods(boundary: Boundary, lengths: Real) -> Mask:
 def _doubled(boundary: Boundary) -> Mask:
     """Edges that their ends do not tell from another edge, or from their own other side."""
     ends = boundary.ends
-    _, same, count = np.unique(edge_keys(ends, len(boundary.points)), return_inverse=True, return_counts=True)
+    _, same, count = np.unique(pair_keys(ends), return_inverse=True, return_counts=True)
     return (count[same] > 1) | (ends[:, 0] == ends[:, 1]) | boundary.free.reshape(-1, 2).all(axis=1)
 
 

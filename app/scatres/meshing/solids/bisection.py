@@ -1,25 +1,11 @@
-"""Cells divided in the reference coordinates of the coarse ones, and the halving of edges."""
+"""Halve the edges of tetrahedra, in the reference coordinates of the coarse cells. Vertices stay rising."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from scatres.problem.array_types import Indices, Real
-
-
-@dataclass(frozen=True, eq=False)
-class Subdivision:
-    """`cells` of rising vertices; cell i has the barycentric `corners[i]` in coarse cell `parents[i]`."""
-
-    cells: Indices
-    parents: Indices
-    corners: Real
-
-    @staticmethod
-    def whole(cells: Indices) -> "Subdivision":
-        return Subdivision(cells, np.arange(len(cells)), np.broadcast_to(np.eye(4), (len(cells), 4, 4)))
+from scatres.meshing.cells.grading import Subdivision
 
 
 def split(parts: Subdivision, simplices: Sequence[Sequence[int]], first: int) -> Subdivision:

@@ -11,10 +11,10 @@ import basix
 import numpy as np
 from numpy.polynomial.chebyshev import chebvander
 
+from scatres.meshing.cells.triangulation import barycentric
 from scatres.problem.array_types import Indices, Real
 
-# The vertices of a triangle's sides and of a tetrahedron's edges and faces. Face i lies opposite vertex i.
-SIDES = np.array([[1, 2], [0, 2], [0, 1]])
+# The vertices of a tetrahedron's edges and faces. Face i lies opposite vertex i.
 EDGES = np.array(list(combinations(range(4), 2)))
 FACES = np.array([[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]])
 
@@ -33,22 +33,12 @@ def face_basis(at: Real, degree: int) -> Real:
     return (a * b * c)[:, None] * across[:, i] * up[:, j]
 
 
-def barycentric(points: Real) -> Real:
-    return np.column_stack([1 - points.sum(axis=1), points])
-
-
 @cache
 def inner_nodes(dimension: int, degree: int) -> Real:
     """The Gauss-Lobatto points inside an edge or a face, one for each bulge."""
     cell = basix.CellType.interval if dimension == 1 else basix.CellType.triangle
     points = basix.create_lattice(cell, degree, basix.LatticeType.gll, False, basix.LatticeSimplexMethod.warp)
     return barycentric(points)
-
-
-def lattice(order: int) -> Indices:
-    """The barycentric coordinates, times `order`, of a tetrahedron's equispaced points."""
-    points = np.argwhere(np.indices((order + 1,) * 3).sum(axis=0) <= order)
-    return np.column_stack([order - points.sum(axis=1), points])
 
 
 def rows_in(table: Indices, rows: Indices) -> Indices:

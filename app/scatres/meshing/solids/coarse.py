@@ -7,8 +7,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from scatres.errors import InputError
+from scatres.meshing.cells.grading import Subdivision
 from scatres.meshing.solids import fill
-from scatres.meshing.solids.bisection import Subdivision, split
+from scatres.meshing.solids.bisection import split
 from scatres.meshing.solids.skin import Skin, sphere_skin
 from scatres.meshing.solids.spacing import GRADATION, Spacing
 from scatres.meshing.solids.tetrahedra import Tetrahedra

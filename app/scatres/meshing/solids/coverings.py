@@ -11,8 +11,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from scatres.errors import InputError
+from scatres.meshing.cells.triangulation import SIDES
 from scatres.meshing.gmsh_session import gmsh_model
-from scatres.meshing.solids.bulges import SIDES, edge_basis, face_basis
+from scatres.meshing.solids.bulges import edge_basis, face_basis
 from scatres.meshing.solids.cad import add_solids, import_brep
 from scatres.meshing.solids.cover import AS_BUILT, OPTIONS, cover
 from scatres.meshing.solids.polygons import add_polygons

@@ -7,19 +7,21 @@ faces and cells in turn, so a rank finds any node's number and place with no com
 from itertools import combinations, permutations
 from math import comb
 
-import basix
-import basix.ufl
-import dolfinx
 import numpy as np
-import ufl
 from mpi4py import MPI
 from scipy.spatial import KDTree
 
-from scatres.meshing.cells.distribute import WARPED, TaggedMesh, stay_partitioner
-from scatres.meshing.cells.triangulation import INTERFACE
-from scatres.meshing.solids.bulges import FACES, barycentric, lattice
+from scatres.meshing.cells.distribute import (
+    TaggedMesh,
+    inherited,
+    lattice_nodes,
+    mesh_of,
+    own_children,
+    reference_nodes,
+)
+from scatres.meshing.cells.triangulation import INTERFACE, lattice
 from scatres.meshing.solids.graded import Graded
-from scatres.problem.array_types import Indices, Real
+from scatres.problem.array_types import Indices
 from scatres.problem.solids.polyhedra import distinct
 from scatres.runtime.parallel import share
 
@@ -85,52 +87,35 @@ def child_corners(splits: int) -> Indices:
     return corners[(corners >= 0).all(axis=(1, 2))]
 
 
-def _reference_nodes(degree: int, variant: basix.LagrangeVariant) -> Real:
-    nodes = barycentric(basix.ufl.element("P", "tetrahedron", degree, variant).basix_element.points)
-    return np.where(np.abs(nodes) < 1e-12, 0, nodes)  # rounding must not take a node off its face
-
-
-def _on_faces(corners: Real | Indices) -> Indices:
-    """For each face of each cell, the face of the parent that it lies on, or -1."""
-    on = (corners[:, FACES] == 0).all(axis=2)
-    return np.where(on.any(axis=2), on.argmax(axis=2), -1)
-
-
 def build_mesh(comm: MPI.Comm, graded: Graded, degree: int, refine: int) -> TaggedMesh:
     """The cells after `refine` uniform refinements, curved to `degree`."""
     count = len(graded.cells)
     order = KDTree(graded.map(np.arange(count), np.full((count, 4), 1 / 4)), leafsize=1).indices
     splits = 2**refine
-    points, children = lattice(degree * splits), child_corners(splits)
+    points, children = lattice(degree * splits, 3), child_corners(splits)
     numbering = _Numbering(graded.cells[order], points)
 
     index = np.empty((degree * splits + 1,) * 3, np.int64)
     index[*points.T[1:]] = np.arange(len(points))
-    even = np.rint(_reference_nodes(degree, basix.LagrangeVariant.equispaced) * degree).astype(np.int64)
+    even = lattice_nodes("tetrahedron", degree)
     nodes = index[*(even @ children).transpose(2, 0, 1)[1:]]
     warped = np.empty(points.shape)
-    warped[nodes] = _reference_nodes(degree, WARPED) @ children / splits
+    warped[nodes] = reference_nodes("tetrahedron", degree) @ children / splits
 
-    mine = share(comm, count * len(children))
-    first, skip = divmod(mine.start, len(children))
-    bases = np.arange(first, -(-mine.stop // len(children)))
-    cells = numbering.numbers(bases)[:, nodes].reshape(-1, len(even))[skip : skip + len(mine)]
-
+    bases, mine = own_children(comm, count, len(children))
+    cells = numbering.numbers(bases)[:, nodes].reshape(-1, len(even))[mine]
     numbers = share(comm, numbering.starts[-1])
     x = np.empty((len(numbers), 3))
     for start in range(0, len(numbers), BATCH):
         homes, at = numbering.places(np.array(numbers[start : start + BATCH]))
         x[start : start + BATCH] = graded.map(order[homes], warped[at])
-    element = basix.ufl.element("P", "tetrahedron", degree, WARPED, shape=(3,))
-    stay = stay_partitioner(comm, len(cells)) if comm.size > 1 else None
-    mesh = dolfinx.mesh.create_mesh(comm, np.ascontiguousarray(cells), ufl.Mesh(element), x, stay)
-
+    mesh = mesh_of(comm, cells, x, degree)
     homes, child = np.divmod(mesh.topology.original_cell_index, len(children))
     homes, coarse = order[homes], graded.coarse
     tags = coarse.tags
-    inherited = [(parts.parents, _on_faces(parts.corners)) for parts in (graded.base, graded.parts)]
-    for owners, faces in (*inherited, (homes, _on_faces(children)[child])):
-        tags = np.where(faces >= 0, tags[owners[:, None], faces], INTERFACE)
+    for parts in (graded.base, graded.parts):
+        tags = inherited(tags, parts.parents, parts.corners)
+    tags = inherited(tags, homes, children, child)
     present = np.unique(coarse.tags).tolist()
     facets = {tag: np.argwhere(tags == tag).astype(np.int32) for tag in present if tag != INTERFACE}
     return TaggedMesh(mesh, coarse.materials[graded.parents[homes]], facets)

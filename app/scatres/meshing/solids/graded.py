@@ -6,8 +6,9 @@ from functools import cached_property
 import basix
 import numpy as np
 
-from scatres.meshing.solids.bisection import Subdivision
-from scatres.meshing.solids.bulges import barycentric, lattice
+from scatres.meshing.cells.distribute import WARPED
+from scatres.meshing.cells.grading import Subdivision
+from scatres.meshing.cells.triangulation import barycentric, lattice
 from scatres.meshing.solids.tetrahedra import Tetrahedra
 from scatres.problem.array_types import Indices, Real
 
@@ -62,11 +63,9 @@ class Graded:
 
     def folded(self, cells: Indices, degree: int) -> Indices:
         """Those of `cells` that fold when their map is interpolated at the nodes of `degree`."""
-        element = basix.create_element(
-            basix.ElementFamily.P, basix.CellType.tetrahedron, degree, basix.LagrangeVariant.gll_warped
-        )
+        element = basix.create_element(basix.ElementFamily.P, basix.CellType.tetrahedron, degree, WARPED)
         nodes, order = barycentric(element.points), degree + 1
-        table = element.tabulate(1, lattice(order)[:, 1:] / order)[1:, :, :, 0].transpose(1, 0, 2)
+        table = element.tabulate(1, lattice(order, 3)[:, 1:] / order)[1:, :, :, 0].transpose(1, 0, 2)
         found = [cells[:0]]
         for start in range(0, len(cells), BATCH):
             batch = cells[start : start + BATCH]

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scatres.meshing.solids.bisection import Subdivision, split
+from scatres.meshing.cells.grading import Subdivision
+from scatres.meshing.solids.bisection import split
 from scatres.meshing.solids.bulges import rows_in
 from scatres.meshing.solids.graded import Graded
 from scatres.meshing.solids.polytopes import Cut, cut

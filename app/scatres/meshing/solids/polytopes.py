@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scatres.meshing.solids.bisection import Subdivision
+from scatres.meshing.cells.grading import Subdivision
 
 
 @dataclass(frozen=True, eq=False)

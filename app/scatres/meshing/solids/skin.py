@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from scatres.meshing.cells.triangulation import OUTER
-from scatres.meshing.solids.bulges import SIDES, edge_basis, face_basis, inner_nodes, rows_in
+from scatres.meshing.cells.triangulation import OUTER, SIDES
+from scatres.meshing.solids.bulges import edge_basis, face_basis, inner_nodes, rows_in
 from scatres.problem.array_types import Indices, Real
 from scatres.problem.solids.polyhedra import distinct
 from scatres.problem.solids.surfaces import CLOSED

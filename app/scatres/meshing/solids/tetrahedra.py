@@ -1,18 +1,18 @@
 """The coarse mesh: tetrahedra whose maps follow the true surfaces."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 
 import numpy as np
 
-from scatres.meshing.cells.triangulation import INTERFACE
-from scatres.meshing.solids.bulges import EDGES, FACES, edge_basis, face_basis, lattice, rows_in
+from scatres.meshing.cells.triangulation import INTERFACE, lattice
+from scatres.meshing.solids.bulges import EDGES, FACES, edge_basis, face_basis, rows_in
 from scatres.meshing.solids.skin import Skin
 from scatres.problem.array_types import Indices, Real
 from scatres.problem.solids.polyhedra import distinct
 
-# The lattice on which a cell's Jacobian is examined, and the step of the differences that give it.
-CHECKED_ORDER, DIFFERENCE = 6, 1e-5
+# The points at which a cell's Jacobian is examined, and the step of the differences that give it.
+CHECKED, DIFFERENCE = lattice(6, 3) / 6, 1e-5
 # From barycentric coordinates to the reference cell's.
 AXES = np.array([[-1, 1, 0, 0], [-1, 0, 1, 0], [-1, 0, 0, 1]])
 # Cells whose Jacobians are held at once.
@@ -29,11 +29,6 @@ def gradients(at: Real, degree: int) -> Real:
     """For each point and reference direction, the derivatives of a cell's functions."""
     steps = [_basis(at + step, degree) - _basis(at - step, degree) for step in DIFFERENCE * AXES]
     return np.stack(steps, axis=1) / (2 * DIFFERENCE)
-
-
-@cache
-def _checked_points() -> Real:
-    return lattice(CHECKED_ORDER) / CHECKED_ORDER
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +109,7 @@ class Tetrahedra:
         """Each cell's least Jacobian over its greatest: negative if it is folded. `signs` orient them."""
         ratios = []
         for cells in np.array_split(np.arange(len(self.cells)), len(self.cells) // BATCH + 1):
-            rows = self.tangents(_checked_points(), cells)
+            rows = self.tangents(CHECKED, cells)
             values = signs[cells, None] * (np.cross(rows[:, :, 0], rows[:, :, 1]) * rows[:, :, 2]).sum(axis=2)
             ratios.append(values.min(axis=1) / np.abs(values).max(axis=1))
         return np.concatenate(ratios)

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.sparse import csr_array
 
-from scatres.meshing.solids.bulges import lattice
+from scatres.meshing.cells.triangulation import lattice
 from scatres.meshing.solids.tetrahedra import Tetrahedra, gradients
 from scatres.problem.array_types import Indices, Real
 
@@ -52,7 +52,7 @@ def relaxed(mesh: Tetrahedra, volumes: Real, poor: Indices) -> Tetrahedra:
     if not free.any():
         return mesh
     cells = np.flatnonzero(free[handles].any(axis=1))
-    at = lattice(ORDER) / ORDER
+    at = lattice(ORDER, 3) / ORDER
     lowest = [0, 1, 2, 3, *range(4, 4 + 6 * 2, 2)]
     table = (REGULAR @ gradients(at, 3)[:, :, lowest]).reshape(-1, 10)
     # Each cell is measured in its own size, with the sign that turns it the right way out.

@@ -9,7 +9,8 @@ from scatres.errors import InputError
 from scatres.problem.array_types import Indices
 from scatres.problem.drawings.drawing import Drawing, Loop, area, place
 from scatres.problem.geometry.arcs import as_xy
-from scatres.problem.geometry.network import BEARING, RAY, bearings_of, components, following, simple_loops
+from scatres.problem.geometry.network import BEARING, RAY, bearings_of, following, simple_loops, walks
+from scatres.problem.solids.polyhedra import components
 
 # Outlines closer than this share of the smaller one cross or touch: the sampled curves tell no more.
 TOUCHING = 1e-6
@@ -68,15 +69,8 @@ def _loops(drawing: Drawing, steps: Indices) -> list[Loop]:
     after = _following(drawing, steps)[::2]
     for vertex in ends[after % 2 == 1]:
         raise InputError(f"surfaces overlap at {place(drawing.points[vertex])}; {JOIN}")
-    unused, loops = dict(enumerate((after // 2).tolist())), []
-    for step in range(len(steps)):
-        walk = []
-        while step in unused:
-            walk.append(step)
-            step = unused.pop(step)
-        if walk:
-            loops += [steps[np.array(walk)[loop]] for loop in simple_loops(starts[walk].tolist())]
-    return loops
+    closed = map(np.array, walks(after // 2))
+    return [steps[walk[loop]] for walk in closed for loop in simple_loops(starts[walk].tolist())]
 
 
 def _check_apart(rings: list[shapely.LinearRing], vertices: list[Indices]) -> None:

@@ -17,6 +17,12 @@ def pair_keys(ends: Indices) -> Indices:
     return ends.min(axis=-1).astype(np.int64) << 32 | ends.max(axis=-1)
 
 
+def looked_up(keys: Indices, values: Indices, wanted: Indices, default: int) -> Indices:
+    order = np.argsort(keys)
+    found = np.append(order, -1)[np.searchsorted(keys[order], wanted)]
+    return np.where(np.append(keys, -1)[found] == wanted, np.append(values, default)[found], default)
+
+
 @dataclass(frozen=True, eq=False)
 class Sides:
     """Sides of cells, as curves of a `Drawing` from `corners[:, 0]` to `[:, 1]`, with `parts` on the left."""

@@ -5,20 +5,14 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from scatres.problem.array_types import Indices, Points
+from scatres.problem.array_types import Indices
 from scatres.problem.geometry.arcs import as_xy
 from scatres.problem.geometry.frame import Frame
-from scatres.problem.geometry.network import VOID, Network, components, cycles, following, swept
+from scatres.problem.geometry.network import VOID, Network, Stretch, cycles, following, swept, walks
+from scatres.problem.solids.polyhedra import components
 
 # This many points of a part of the network vote on which face holds it: a few may lie in a narrow gap.
 VOTERS = 15
-
-
-def _ring(polygons: list[Points], after: Indices, first: int) -> Points:
-    halves = [first]
-    while after[halves[-1]] != first:
-        halves.append(int(after[halves[-1]]))
-    return np.concatenate([polygons[half // 2][:: -1 if half % 2 else 1] for half in halves])
 
 
 def _faces(network: Network) -> Indices:
@@ -26,8 +20,8 @@ def _faces(network: Network) -> Indices:
     after = following(network.ends, network.bearings())
     labels = cycles(after)
     firsts = np.unique(labels, return_index=True)[1]
-    polygons = [stretch.polygon() for stretch in network.stretches]
-    rings = [_ring(polygons, after, int(first)) for first in firsts]
+    halves = [half for z in map(Stretch.polygon, network.stretches) for half in (z, z[::-1])]
+    rings = [np.concatenate([halves[half] for half in walk]) for walk in walks(after)]
     areas = np.array([swept(ring - ring[0]) for ring in rings])
     parts = components(len(network.points), network.ends)[network.ends.ravel()[firsts]]
     # Of the cycles of a connected part, one runs clockwise around it all, and each other one bounds a face.

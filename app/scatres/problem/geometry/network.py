@@ -1,19 +1,18 @@
 """The outlines of a problem as a planar graph: stretches of curves that meet only at their ends."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from scatres.problem.array_types import Indices, Points, Real
 from scatres.problem.geometry.arcs import as_xy
 from scatres.problem.geometry.chain import Chain
 from scatres.problem.geometry.crossings import meetings
+from scatres.problem.solids.polyhedra import components
 
 # The material of a side with no cells, and the wall of a stretch of the axis of a body of revolution.
 VOID, AXIS = -1, -2
@@ -123,12 +122,6 @@ def simple_loops(walk: Sequence[int]) -> list[list[int]]:
     return loops
 
 
-def components(count: int, pairs: Indices) -> Indices:
-    """A label for each of `count` things, which is the same for those that rows of `pairs` join."""
-    graph = coo_array((np.ones(len(pairs)), tuple(pairs.T)), (count, count))
-    return connected_components(graph, directed=False)[1].astype(int)
-
-
 def following(ends: Indices, bearings: Real) -> Indices:
     """For each half of an edge, the next one around the face on its left.
 
@@ -147,6 +140,17 @@ def following(ends: Indices, bearings: Real) -> Indices:
 def cycles(after: Indices) -> Indices:
     """A label for each half of an edge, which those around one rim of one face share."""
     return components(len(after), np.column_stack([np.arange(len(after)), after]))
+
+
+def walks(after: Indices) -> Iterator[list[int]]:
+    """The members of each of those cycles in order, from its lowest."""
+    unused = dict(enumerate(after.tolist()))
+    for first in range(len(after)):
+        if first in unused:
+            walk = [first]
+            while (step := unused.pop(walk[-1])) != first:
+                walk.append(step)
+            yield walk
 
 
 def _at_knots(chain: Chain, u: Real, snap: float) -> Real:

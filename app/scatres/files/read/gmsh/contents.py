@@ -11,6 +11,7 @@ from scatres.files.read.gmsh.elements import Block
 from scatres.files.read.gmsh.sections import AGAIN, Sections
 from scatres.files.read.gmsh.versions import version_2, version_4
 from scatres.problem.array_types import Indices, Real
+from scatres.problem.drawings.sides import looked_up
 
 # With Mesh.PartitionOldStyleMsh2 = 0, each partition's share of a physical group is a group with such a name.
 SHARE = re.compile(r"_part\{([\d,]+)\}_physical\{-?(\d+)\}_dim\{\d\}")
@@ -26,12 +27,6 @@ class Contents(NamedTuple):
     blocks: list[Block]
     names: tuple[tuple[int, int, str], ...]
     version: int
-
-
-def looked_up(keys: Indices, values: Indices, wanted: Indices, default: int) -> Indices:
-    order = np.argsort(keys)
-    found = np.append(order, -1)[np.searchsorted(keys[order], wanted)]
-    return np.where(np.append(keys, -1)[found] == wanted, np.append(values, default)[found], default)
 
 
 def _numbered(tags: Indices, blocks: list[Block]) -> list[Block]:

@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 
 from scatres.errors import InputError
-from scatres.files.read.gmsh.contents import looked_up, read_contents
+from scatres.files.read.gmsh.contents import read_contents
 from scatres.files.read.gmsh.elements import Block
 from scatres.files.read.gmsh.members import labelled, loose
 from scatres.files.read.gmsh.plane import SOLID_OR_PLANE, in_plane
 from scatres.problem.array_types import Indices, Points
 from scatres.problem.drawings.drawing import CURVE, SURFACE, VOID, VOLUME, Drawing, area, place
-from scatres.problem.drawings.sides import Sides, pair_keys, refuse_overlap
+from scatres.problem.drawings.sides import Sides, looked_up, pair_keys, refuse_overlap
 
 
 def _triangles(points: Points, corners: Indices) -> Indices:
