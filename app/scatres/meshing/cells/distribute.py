@@ -1,11 +1,13 @@
 """Refine a subdivision uniformly and curve it, each rank making only its own share of cells and nodes.
 
-Every node belongs to a lattice point in one cell of the subdivision. Nodes are numbered vertices first,
-then side by side, then cell by cell, so a rank finds any node's number and place with no communication.
+Every node belongs to a lattice point in one cell of the subdivision. Nodes are numbered by vertices, edges,
+faces and cells in turn, so a rank finds any node's number and place with no communication.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import combinations
+from math import comb
 from typing import Any
 
 import basix
@@ -22,14 +24,13 @@ from scatres.meshing.cells.triangulation import (
     AXIS,
     INTERFACE,
     SEAM,
-    SIDES,
     Triangulation,
     barycentric,
     lattice,
 )
 from scatres.problem.array_types import Indices, Real
-from scatres.problem.drawings.sides import pair_keys
 from scatres.problem.geometry.arcs import as_xy
+from scatres.problem.solids.polyhedra import distinct
 from scatres.runtime.parallel import share
 
 WARPED, EQUISPACED = basix.LagrangeVariant.gll_warped, basix.LagrangeVariant.equispaced
@@ -44,60 +45,66 @@ class TaggedMesh:
     facets: dict[int, NDArray[np.int32]]
 
 
-class _Numbering:
-    """Numbers for the lattice points of `order` in all cells."""
+def entities_of(cells: Indices) -> Iterator[tuple[Indices, Indices]]:
+    """For each dimension, the corners of a cell's entities, and the numbers of those in each of `cells`."""
+    corners = range(cells.shape[1])
+    for count in corners[1:]:
+        parts = np.array(list(combinations(corners, count)))
+        yield parts, distinct(cells[:, parts])[1]
+    yield np.array([corners]), np.arange(len(cells))[:, None]
 
-    def __init__(self, cells: Indices, order: int) -> None:
-        self.cells, self.order = cells, order
-        self.vertices = int(cells.max()) + 1
-        keys = pair_keys(cells[:, SIDES])
-        _, self.side_homes, sides = np.unique(keys, return_index=True, return_inverse=True)
-        self.sides = sides.reshape(-1, 3)
-        points = lattice(order)
-        self.inner = points[(points > 0).all(axis=1)]
-        self.first_inner = self.vertices + len(self.side_homes) * (order - 1)
-        self.count = self.first_inner + len(cells) * len(self.inner)
 
-    def numbers(self, cells: Indices, points: Indices) -> Indices:
+class Numbering:
+    """Numbers for the lattice `points` of one order in all triangles or tetrahedra."""
+
+    def __init__(self, cells: Indices, points: Indices) -> None:
+        # Cells list the points inside an entity by its rising vertices, so that neighbours agree on them.
+        orders, corners = np.argsort(cells, axis=1), np.arange(cells.shape[1])
+        codes = orders @ len(corners) ** corners
+        _, firsts, self.turns = np.unique(codes, return_index=True, return_inverse=True)
+        listings = [np.lexsort(points[:, order].T) for order in orders[firsts]]
+        self.size, self.starts = len(points), [0]
+        self.entities, self.homes, self.inside = [], [], []
+        for parts, entities in entities_of(cells):
+            masks = [((points > 0) == np.isin(corners, part)).all(axis=1) for part in parts]
+            self.inside.append(np.array([[rows[mask[rows]] for mask in masks] for rows in listings]))
+            self.entities.append(entities)
+            self.homes.append(np.unique(entities, return_index=True)[1])
+            self.starts.append(self.starts[-1] + len(self.homes[-1]) * self.inside[-1].shape[2])
+
+    def numbers(self, cells: Indices) -> Indices:
         """The number of each lattice point (columns) in each of `cells` (rows)."""
-        i, j = points[:, 1] - 1, points[:, 2] - 1
-        rank = i * (self.order - 2) - i * (i - 1) // 2 + j
-        numbers = self.first_inner + cells[:, None] * len(self.inner) + rank
-        for side, (a, b) in enumerate(SIDES):
-            on = points[:, side] == 0
-            steps = np.where(
-                (self.cells[cells, a] < self.cells[cells, b])[:, None], points[on, b], points[on, a]
-            )
-            numbers[:, on] = self.vertices + self.sides[cells, side, None] * (self.order - 1) + steps - 1
-        for vertex in range(3):
-            numbers[:, points[:, vertex] == self.order] = self.cells[cells, vertex, None]
+        numbers, rows = np.empty((len(cells), self.size), np.int64), np.arange(len(cells))[:, None, None]
+        for start, entities, inside in zip(self.starts, self.entities, self.inside, strict=False):
+            each, columns = inside.shape[2], inside[self.turns[cells]]
+            numbers[rows, columns] = start + each * entities[cells, :, None] + np.arange(each)
         return numbers
 
     def places(self, numbers: Indices) -> tuple[Indices, Indices]:
-        """For each number, a cell that has the node, and its lattice point there."""
-        cells, points = np.empty(len(numbers), int), np.zeros((len(numbers), 3), int)
-        at = np.flatnonzero(numbers < self.vertices)
-        cells[at], vertex = np.divmod(np.unique(self.cells, return_index=True)[1][numbers[at]], 3)
-        points[at, vertex] = self.order
-        at = np.flatnonzero((numbers >= self.vertices) & (numbers < self.first_inner))
-        edge, steps = np.divmod(numbers[at] - self.vertices, max(1, self.order - 1))
-        cells[at], side = np.divmod(self.side_homes[edge], 3)
-        a, b = SIDES[side].T
-        points[at, b] = np.where(
-            self.cells[cells[at], a] < self.cells[cells[at], b], steps + 1, self.order - steps - 1
-        )
-        points[at, a] = self.order - points[at, b]
-        at = np.flatnonzero(numbers >= self.first_inner)
-        cells[at], rank = np.divmod(numbers[at] - self.first_inner, max(1, len(self.inner)))
-        points[at] = self.inner[rank]
+        """For each number, a cell that has the node, and which of the lattice points it is there."""
+        cells, points = np.empty_like(numbers), np.empty_like(numbers)
+        for dimension, (homes, inside) in enumerate(zip(self.homes, self.inside, strict=True)):
+            at = np.flatnonzero((numbers >= self.starts[dimension]) & (numbers < self.starts[dimension + 1]))
+            entity, rank = np.divmod(numbers[at] - self.starts[dimension], max(1, inside.shape[2]))
+            cells[at], part = np.divmod(homes[entity], inside.shape[1])
+            points[at] = inside[self.turns[cells[at]], part, rank]
         return cells, points
 
 
+def positions_in(points: Indices, wanted: Indices) -> Indices:
+    """Which of the lattice `points` each of the `wanted` ones, along the last axis, is."""
+    index = np.empty(points.max(axis=0)[1:] + 1, np.int64)
+    index[*points.T[1:]] = np.arange(len(points))
+    return index[*wanted.T[1:]].T
+
+
+def nodes_in(entities: Iterable[int], order: int) -> int:
+    """The unknowns of degree p after J refinements, for order = p 2^J, on so many vertices, edges, ..."""
+    return sum(count * comb(order - 1, dimension) for dimension, count in enumerate(entities))
+
+
 def count_nodes(parts: Subdivision, order: int) -> int:
-    """The unknowns of degree p after J refinements, for order = p 2^J."""
-    vertices = int(parts.cells.max()) + 1
-    sides = len(np.unique(pair_keys(parts.cells[:, SIDES])))
-    return vertices + sides * (order - 1) + len(parts.cells) * (order - 1) * (order - 2) // 2
+    return nodes_in((int(numbers.max()) + 1 for _, numbers in entities_of(parts.cells)), order)
 
 
 def child_corners(splits: int) -> Indices:
@@ -186,16 +193,15 @@ def build_mesh(
     order = KDTree(as_xy(coarse.map(parts.parents, parts.corners.mean(axis=1))), leafsize=1).indices
     parents, corners = parts.parents[order], parts.corners[order]
     splits = 2**refine
-    numbering = _Numbering(parts.cells[order], degree * splits)
-
-    reference, children = lattice_nodes("triangle", degree), child_corners(splits)
+    points, children = lattice(degree * splits), child_corners(splits)
+    numbering, reference = Numbering(parts.cells[order], points), lattice_nodes("triangle", degree)
     bases, mine = own_children(comm, len(parents), len(children))
-    cells = numbering.numbers(bases, (reference @ children).reshape(-1, 3)).reshape(-1, len(reference))[mine]
-    numbers = share(comm, numbering.count)
-    homes, points = numbering.places(np.arange(numbers.start, numbers.stop))
-    x = coarse.map(
-        parents[homes], np.einsum("ni,nij->nj", _warped(points, reference) / numbering.order, corners[homes])
-    )
+    nodes = positions_in(points, reference @ children)
+    cells = numbering.numbers(bases)[:, nodes].reshape(-1, len(reference))[mine]
+    numbers = share(comm, numbering.starts[-1])
+    homes, at = numbering.places(np.arange(numbers.start, numbers.stop))
+    warped = _warped(points, reference) / (degree * splits)
+    x = coarse.map(parents[homes], np.einsum("ni,nij->nj", warped[at], corners[homes]))
     mesh = mesh_of(comm, cells, as_xy(x), degree)
     base, child = np.divmod(mesh.topology.original_cell_index, len(children))
     tags = np.append(coarse.tags, INTERFACE)[coarse.side_edges]

@@ -31,15 +31,9 @@ EVEN = 3.0
 _FRONTAL, _DELAUNAY = 6, 5
 
 _OPTIONS: dict[str, float] = {
-    "Mesh.ElementOrder": 1,
-    "Mesh.RecombineAll": 0,
-    "Mesh.SubdivisionAlgorithm": 0,
     "Mesh.MeshSizeExtendFromBoundary": 0,
     "Mesh.MeshSizeFromPoints": 0,
     "Mesh.MeshSizeFromCurvature": 0,
-    "Mesh.MeshSizeFactor": 1,
-    "Mesh.MeshSizeMin": 0,
-    "Mesh.RandomSeed": 1,
     "Mesh.Smoothing": 3,
     "Geometry.AutoCoherence": 0,
     "Geometry.Tolerance": 1e-14,

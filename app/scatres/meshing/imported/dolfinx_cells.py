@@ -15,6 +15,7 @@ from scatres.meshing.cells.distribute import (
     inherited,
     lattice_nodes,
     mesh_of,
+    positions_in,
 )
 from scatres.meshing.cells.triangulation import AXIS, INTERFACE, OUTER, SIDES
 from scatres.meshing.imported.file_cells import curve_tags, on_circle
@@ -63,10 +64,8 @@ def _remade(
     x.real[dofmap.list[((tags == AXIS)[:, None] & (points == 0)).any(axis=2)]] = 0
 
     children = child_corners(splits)
-    position = np.zeros((order + 1, order + 1), int)
-    position[points[:, 1], points[:, 2]] = np.arange(len(points))
-    wanted = lattice_nodes("triangle", degree) @ children
-    cells = local[:, position[wanted[..., 1], wanted[..., 2]]].reshape(-1, wanted.shape[1])
+    nodes = positions_in(points, lattice_nodes("triangle", degree) @ children)
+    cells = local[:, nodes].reshape(-1, nodes.shape[1])
     cells = numbers.local_to_global(cells.ravel()).reshape(cells.shape)
     new = mesh_of(mesh.comm, cells, as_xy(x[: numbers.size_local]), degree, EQUISPACED)
     before = mesh.comm.exscan(len(cells)) or 0

@@ -12,7 +12,7 @@ import numpy as np
 from mpi4py import MPI
 
 from scatres.errors import InputError
-from scatres.meshing.cells.distribute import TaggedMesh
+from scatres.meshing.cells.distribute import TaggedMesh, nodes_in
 from scatres.meshing.cells.triangulation import INTERFACE, Triangulation
 from scatres.meshing.domain import Level
 from scatres.meshing.imported.dolfinx_cells import borrowed_cells
@@ -57,8 +57,7 @@ class BorrowedDomain(DrawnDomain):
 
     def unknowns(self, level: Level) -> int:
         topology, order = self.drawn.mesh.topology, level.degree * 2**level.refine
-        vertices, sides, cells = (topology.index_map(dimension).size_global for dimension in range(3))
-        return int(vertices + sides * (order - 1) + cells * (order - 1) * (order - 2) // 2)
+        return nodes_in((topology.index_map(dimension).size_global for dimension in range(3)), order)
 
     def mesh(self, level: Level) -> TaggedMesh:
         return borrowed_cells(self.drawn, self.frame, level.degree, level.refine)

@@ -28,20 +28,13 @@ MESH_ADAPT, FEW = 1, 150
 
 OPTIONS: dict[str, float] = {
     "Mesh.Algorithm": 6,
-    "Mesh.ElementOrder": 1,
-    "Mesh.RecombineAll": 0,
-    "Mesh.SubdivisionAlgorithm": 0,
     "Mesh.MeshOnlyVisible": 1,
     "Mesh.MeshSizeExtendFromBoundary": 1,
     "Mesh.MeshSizeFromPoints": 0,
     "Mesh.MeshSizeFromCurvature": PER_TURN,
-    "Mesh.MeshSizeFactor": 1,
-    "Mesh.MeshSizeMin": 0,
-    "Mesh.MeshSizeMax": 1e22,
     "Mesh.MinimumCirclePoints": PER_TURN,
     "Mesh.MinimumCurvePoints": 3,
     "Mesh.LcIntegrationPrecision": 1e-3,
-    "Mesh.RandomSeed": 1,
     "Mesh.Smoothing": 5,
 }
 

@@ -10,13 +10,13 @@ from typing import Self
 import numpy as np
 from mpi4py import MPI
 
-from scatres.meshing.cells.distribute import TaggedMesh
+from scatres.meshing.cells.distribute import TaggedMesh, count_nodes
 from scatres.meshing.domain import Domain, Level
 from scatres.meshing.sizes import Sampled
 from scatres.meshing.solids import coverings
 from scatres.meshing.solids.coarse import SHRINK, Coarse, coarse_mesh
 from scatres.meshing.solids.coverings import Unmeshable
-from scatres.meshing.solids.distribute import build_mesh, count_entities, count_nodes
+from scatres.meshing.solids.distribute import build_mesh
 from scatres.meshing.solids.graded import Graded
 from scatres.meshing.solids.grading import graded
 from scatres.meshing.solids.memory import peak_bytes
@@ -106,7 +106,7 @@ class SolidDomain(Domain):
         return self._schedule.first
 
     def unknowns(self, level: Level) -> int:
-        return count_nodes(count_entities(self.parts(level).cells), level.degree * 2**level.refine)
+        return count_nodes(self.parts(level).parts, level.degree * 2**level.refine)
 
     def mesh(self, level: Level) -> TaggedMesh:
         tagged = build_mesh(self.comm, self.parts(level), level.degree, level.refine)
