@@ -47,19 +47,31 @@ def test_dense_panels_multiply_as_the_sparse_matrices_do(width):
         assert product == pytest.approx(matrix @ block, abs=1e-12)
 
 
+def petsc_matrix(operator, k, derivative=False):
+    """B(k) or B'(k), as a PETSc matrix that only multiplies."""
+    from petsc4py import PETSc
+
+    class Shell:
+        def mult(self, _, x, y):
+            y.array[:] = operator.apply(k, x.array_r[:, None], derivative)[:, 0]
+
+    sizes = (operator.pencil.rows, operator.pencil.size)
+    return PETSc.Mat().createPython((sizes, sizes), Shell(), comm=operator.comm).setUp()
+
+
 def test_the_petsc_matrix_is_symmetric_and_has_its_derivative():
     problem = Problem(
         [Obstacle(Disk(), admittance=0.3 + 0.1j), Obstacle(Square(center=(2, 1)), density=2 + 1j)]
     )
     operator, k, step = discretised(problem, degree=2, modes=8).operator, 1.3 - 0.4j, 1e-5
-    matrix = operator.matrix(k)
+    matrix = petsc_matrix(operator, k)
     x, y = matrix.createVecs()
     random = np.random.default_rng(0)
     x.array[:], y.array[:] = random.standard_normal((2, operator.pencil.size, 2)) @ [1, 1j]
     assert matrix.getType() == "python"
     assert y.tDot(matrix * x) == pytest.approx(x.tDot(matrix * y), rel=1e-12)
-    difference = (operator.matrix(k + step) * x - operator.matrix(k - step) * x) / (2 * step)
-    assert difference.array == pytest.approx((operator.matrix(k, derivative=True) * x).array, abs=1e-8)
+    difference = (petsc_matrix(operator, k + step) * x - petsc_matrix(operator, k - step) * x) / (2 * step)
+    assert difference.array == pytest.approx((petsc_matrix(operator, k, derivative=True) * x).array, abs=1e-8)
 
 
 def test_too_little_mumps_workspace_is_retried():

@@ -7,7 +7,7 @@ from scatres.cli import options, output
 from scatres.cli.case import case_from
 from scatres.cli.failure import DONE, NOT_MET
 from scatres.cli.far_field import Angles, Azimuths, Directions, far_field_files
-from scatres.cli.tabular import show
+from scatres.cli.tabular import show, status
 from scatres.cli.work import working
 from scatres.runtime.launcher import running_world
 
@@ -26,8 +26,7 @@ def _report(spectrum: "Spectrum", far: "FarFields | None", saved: bool, as_json:
         if far and not saved:
             output.say("")
             show(far.table())
-    for shortfall in spectrum.shortfalls:
-        output.tell(f"not met: {shortfall}")
+    status(spectrum.shortfalls)
 
 
 @options.with_flags(

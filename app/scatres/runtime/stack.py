@@ -36,11 +36,6 @@ def _explained() -> Iterator[None]:
         raise SetupError(f"DOLFINx is missing or cannot be loaded ({cause}). {GET_DOLFINX}") from error
 
 
-def _load(name: str) -> ModuleType:
-    with _explained():
-        return import_module(name)
-
-
 def _require_own_launcher(mpi: ModuleType) -> None:
     """Another MPI's mpiexec starts copies that are strangers to each other: each would do the whole job."""
     if launched_size() > 1 and mpi.COMM_WORLD.size == 1:
@@ -50,21 +45,21 @@ def _require_own_launcher(mpi: ModuleType) -> None:
         )
 
 
+@_explained()
 def _load_stack() -> None:
-    with _explained():
-        load_wheel()
-    _require_own_launcher(_load("mpi4py.MPI"))
-    if not _load("petsc4py.PETSc").ScalarType.__name__.startswith("complex"):
+    load_wheel()
+    _require_own_launcher(import_module("mpi4py.MPI"))
+    if not import_module("petsc4py.PETSc").ScalarType.__name__.startswith("complex"):
         raise SetupError(
             "this PETSc has real scalars, and resonances need complex ones. In the DOLFINx Docker image run "
             "`source dolfinx-complex-mode`; on a cluster load a complex build; with wheels remove "
             f"dolfinx-solver-real. {GET_DOLFINX}"
         )
-    version = _load("dolfinx").__version__
+    version = import_module("dolfinx").__version__
     if tuple(map(int, version.split(".")[:2])) < OLDEST_DOLFINX:
         oldest = ".".join(map(str, OLDEST_DOLFINX))
         raise SetupError(f"DOLFINx {version} is too old: scatres needs {oldest} or later. {GET_DOLFINX}")
-    _load("slepc4py.SLEPc")
+    import_module("slepc4py.SLEPc")
 
 
 def load_gmsh() -> ModuleType:

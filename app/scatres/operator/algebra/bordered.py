@@ -18,8 +18,7 @@ from scatres.operator.algebra.condensed import Condensation
 from scatres.operator.algebra.direct import Factorisation
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.algebra.pencil import Block, Pencil
-from scatres.operator.exterior.hankel import Complex
-from scatres.problem.array_types import Indices
+from scatres.problem.array_types import Complex, Indices
 
 
 class Border:
@@ -34,7 +33,7 @@ class Border:
         pencil = self.operator.pencil
         first, added = pencil.columns.local_range[0], pencil.size + np.arange(self.width)
         rim, orders = (a.ravel() for a in np.meshgrid(first + self.operator.rim, added, indexing="ij"))
-        inner = first + np.repeat(np.arange(pencil.rows), np.diff(pencil.indptr))
+        inner = first + pencil.entry_rows.astype(int)
         rows = np.concatenate([inner, rim, orders, added[: self.extra]], dtype=PETSc.IntType)
         columns = np.concatenate(
             [pencil.global_indices, orders, rim, added[: self.extra]], dtype=PETSc.IntType

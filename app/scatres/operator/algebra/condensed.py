@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from scatres.operator.algebra.pencil import Block, Pencil, real_product
-from scatres.operator.exterior.hankel import Complex
+from scatres.problem.array_types import Complex
 
 Indices = NDArray[np.signedinteger]
 

@@ -6,12 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from mpi4py import MPI
 from numpy.typing import ArrayLike
-from petsc4py import PETSc
 
 from scatres.operator.algebra.pencil import Block, Pencil, real_product
-from scatres.operator.exterior.hankel import Complex
 from scatres.operator.exterior.protocol import Exterior
-from scatres.problem.array_types import Indices, Real
+from scatres.problem.array_types import Complex, Indices, Real
 from scatres.runtime.parallel import total
 
 
@@ -71,25 +69,3 @@ class Operator:
         largest = np.abs(self.pencil.diagonals).max(axis=0, initial=0)
         self.comm.Allreduce(MPI.IN_PLACE, largest, MPI.MAX)
         return np.tensordot(largest, np.abs(self.pencil.factors(k)), 1)
-
-    def matrix(self, k: complex, derivative: bool = False) -> PETSc.Mat:
-        """B(k) or B'(k) as a PETSc matrix that never forms the dense block on Γ_R."""
-        sizes = (self.pencil.rows, self.pencil.size)
-        matrix = PETSc.Mat().createPython((sizes, sizes), Shell(self, k, derivative), comm=self.comm)
-        matrix.setOption(PETSc.Mat.Option.SYMMETRIC, True)
-        matrix.setUp()
-        return matrix
-
-
-@dataclass
-class Shell:
-    """The context of `Operator.matrix`. Set `k` to move the matrix to another wavenumber."""
-
-    operator: Operator
-    k: complex
-    derivative: bool = False
-
-    def mult(self, _: PETSc.Mat, x: PETSc.Vec, y: PETSc.Vec) -> None:
-        y.array[:] = self.operator.apply(self.k, x.array_r[:, None], self.derivative)[:, 0]
-
-    multTranspose = mult

@@ -14,8 +14,7 @@ from scipy.sparse import csr_array
 
 from scatres.operator.algebra.factors import Factor
 from scatres.operator.algebra.panels import Panels, panelled
-from scatres.operator.exterior.hankel import Complex
-from scatres.problem.array_types import Real
+from scatres.problem.array_types import Complex, Real
 
 # A block of vectors: this rank's rows, one vector a column, in C order.
 Block = NDArray[Any]

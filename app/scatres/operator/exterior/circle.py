@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,7 +36,7 @@ class CircularDtN:
             (z * ratios - n) / self.radius, self.radius * ratios, n * ratios - z, logs + n * np.log(z)
         )
 
-    def up_to(self, modes: int) -> "CircularDtN":
+    def up_to(self, modes: int) -> Self:
         return replace(self, modes=modes)
 
     def continued(self, log_k: complex) -> Symbols:

@@ -1,14 +1,11 @@
 """Hankel functions of the first kind, as ratios and logarithms, which never overflow."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import hankel1, hankel1e
 
-# Complex arrays. NumPy's stubs lose the dtype in linear algebra, so it is not pinned here.
-Complex = NDArray[Any]
-Real = NDArray[np.float64]
+from scatres.problem.array_types import Complex, Indices
+from scatres.problem.array_types import Real as Real
 
 # Below the real axis the upward recurrence loses exp(2 |Im z|) until the order passes the last one
 # with a zero near z, at 1.51 |z|. Orders up to there come from AMOS, one by one.
@@ -19,7 +16,7 @@ SHALLOW = 1.0
 TOGETHER = 24
 
 
-def _recur(ratios: Complex, z: Complex, known: NDArray[np.int64], lowest: float) -> None:
+def _recur(ratios: Complex, z: Complex, known: Indices, lowest: float) -> None:
     """Fill in each row of `ratios` past its first `known` orders."""
     count = ratios.shape[1]
     if len(z) < TOGETHER:

@@ -10,11 +10,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scatres.operator.exterior.hankel import Complex
 from scatres.operator.exterior.legendre import legendre, polar
 from scatres.operator.exterior.protocol import Symbols
 from scatres.operator.exterior.sphere import Sphere
-from scatres.problem.array_types import Indices, Mask, Real
+from scatres.problem.array_types import Complex, Indices, Mask, Real
 
 
 @dataclass(frozen=True)

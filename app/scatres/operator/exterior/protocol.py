@@ -4,8 +4,7 @@ from typing import NamedTuple, Protocol, Self
 
 from numpy.typing import ArrayLike
 
-from scatres.operator.exterior.hankel import Complex
-from scatres.problem.array_types import Indices, Real
+from scatres.problem.array_types import Complex, Indices, Real
 
 
 class Symbols(NamedTuple):

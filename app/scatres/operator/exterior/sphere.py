@@ -11,10 +11,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scatres.operator.exterior.hankel import Complex, spherical_ratios
+from scatres.operator.exterior.hankel import spherical_ratios
 from scatres.operator.exterior.legendre import azimuthal, legendre, polar
 from scatres.operator.exterior.protocol import Symbols
-from scatres.problem.array_types import Indices, Real
+from scatres.problem.array_types import Complex, Indices, Real
 
 
 @dataclass(frozen=True)

@@ -24,14 +24,12 @@ class Shape:
     scale: float = 1.0
     # Whether the outline encloses a body. If not, it is a screen of no thickness.
     closed: ClassVar[bool] = True
+    # Its own fields that must be positive.
+    _lengths: ClassVar[tuple[str, ...]] = ()
 
     def __post_init__(self) -> None:
-        store(
-            self,
-            center=pair("center", self.center),
-            angle=finite("angle", self.angle),
-            scale=positive("scale", self.scale),
-        )
+        store(self, center=pair("center", self.center), angle=finite("angle", self.angle))
+        store(self, **{name: positive(name, getattr(self, name)) for name in ("scale", *self._lengths)})
 
     def own_arcs(self) -> list[Arc]:
         """The outline before it is placed."""

@@ -33,10 +33,7 @@ class Disk(Shape):
     """
 
     radius: float = 1.0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        store(self, radius=positive("radius", self.radius))
+    _lengths = ("radius",)
 
     def own_arcs(self) -> list[Arc]:
         return [Arc(lambda t: self.radius * np.exp(2j * np.pi * t))]
@@ -59,10 +56,7 @@ class Ellipse(Shape):
 
     a: float
     b: float
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        store(self, a=positive("a", self.a), b=positive("b", self.b))
+    _lengths = ("a", "b")
 
     def own_arcs(self) -> list[Arc]:
         return [Arc.part(lambda t: self.a * np.cos(t) + 1j * self.b * np.sin(t), 0, 2 * np.pi)]

@@ -3,7 +3,7 @@
 import numbers
 import re
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy.spatial.transform import Rotation
@@ -62,10 +62,13 @@ class Solid:
     angle: float = 0.0
     axis: Triple = (0.0, 0.0, 1.0)
     scale: float = 1.0
+    # Its own fields that must be positive.
+    _lengths: ClassVar[tuple[str, ...]] = ()
 
     def __post_init__(self) -> None:
         store(self, center=triple("center", self.center), axis=triple("axis", self.axis))
-        store(self, angle=finite("angle", self.angle), scale=positive("scale", self.scale))
+        store(self, angle=finite("angle", self.angle))
+        store(self, **{name: positive(name, getattr(self, name)) for name in ("scale", *self._lengths)})
         if not any(self.axis):
             raise InputError("axis must be a direction, such as [0, 0, 1], and not zero")
 
@@ -104,10 +107,7 @@ class Sphere(Solid):
     """
 
     radius: float = 1.0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        store(self, radius=positive("radius", self.radius))
+    _lengths = ("radius",)
 
     def own_points(self) -> Real:
         return self.radius * _unit_sphere()
@@ -133,10 +133,7 @@ class Ellipsoid(Solid):
     a: float
     b: float
     c: float
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        store(self, a=positive("a", self.a), b=positive("b", self.b), c=positive("c", self.c))
+    _lengths = ("a", "b", "c")
 
     def own_points(self) -> Real:
         return _unit_sphere() * [self.a, self.b, self.c]
@@ -189,10 +186,7 @@ class Cylinder(Solid):
 
     radius: float = 1.0
     height: float = 1.0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        store(self, radius=positive("radius", self.radius), height=positive("height", self.height))
+    _lengths = ("radius", "height")
 
     def own_points(self) -> Real:
         return _rings([self.radius] * 2, [-self.height / 2, self.height / 2])

@@ -13,7 +13,7 @@ from scatres.errors import InputError, SolverError
 from scatres.operator.algebra.bordered import Holomorphic, Resolvent
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.algebra.pencil import Block
-from scatres.operator.exterior.hankel import Complex
+from scatres.problem.array_types import Complex
 from scatres.problem.region import Region
 from scatres.solvers.contour.passes import Team, solve_in_passes
 from scatres.solvers.contour.tiles import LONGEST_LOG, Tile, sectors

@@ -5,7 +5,7 @@ from slepc4py import SLEPc
 
 from scatres.operator.algebra.bordered import Holomorphic
 from scatres.operator.algebra.nonlinear import Operator
-from scatres.operator.exterior.hankel import Complex
+from scatres.problem.array_types import Complex
 from scatres.problem.region import NOTCH, Region
 from scatres.solvers.contour.nep import CORE, OVERLAP, Method, solve_with
 from scatres.solvers.contour.tiles import Tile, grid

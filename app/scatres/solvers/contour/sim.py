@@ -11,12 +11,12 @@ from functools import partial
 import numpy as np
 
 from scatres.operator.algebra.nonlinear import Operator
-from scatres.operator.exterior.hankel import Complex
+from scatres.problem.array_types import Complex
 from scatres.runtime.parallel import on_root, total
 from scatres.solvers.beyn import poles_from_moments
 from scatres.solvers.contour.passes import Team, labelled, option, solve_in_passes
 from scatres.solvers.contour.tiles import Tile, squares
-from scatres.solvers.contour.validate import Found, Guess, guesses_at, lumped_mass, noise
+from scatres.solvers.contour.validate import Found, Guess, guesses_at, noise
 from scatres.solvers.eigenpairs import Eigenpairs, Progress, Task, clusters
 
 # Nodes on each circle. The indicator compares their sum with that over every other one.
@@ -49,7 +49,7 @@ _CIRCLE = np.exp(2j * np.pi * (np.arange(NODES) + 0.3) / NODES)
 def responses(team: Team, tiles: Sequence[Tile], probes: int, progress: Progress, seed: int = 0) -> Complex:
     """Fᵀ B(k)⁻¹ F for random F, at each node of each tile. The nodes are shared out over the groups."""
     operator = team.groups.operator
-    sources = np.sqrt(lumped_mass(operator)) * noise(operator, probes, seed)
+    sources = np.sqrt(operator.pencil.weights[:, None]) * noise(operator, probes, seed)
     nodes = [node for tile in tiles for node in tile.log_k(tile.rectangle.middle + tile.radius * _CIRCLE)]
 
     def respond(index: int) -> Complex:

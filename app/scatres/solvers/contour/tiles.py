@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scatres.operator.exterior.hankel import Complex
-from scatres.problem.array_types import Mask, Real
+from scatres.problem.array_types import Complex, Mask, Real
 from scatres.problem.region import NOTCH, Region
 
 # A square's centre is at least this many radii from k = 0, whose logarithm then weighs 1e-4 in 16 nodes.

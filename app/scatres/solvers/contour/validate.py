@@ -10,8 +10,7 @@ import scipy.linalg
 from scatres.operator.algebra.bordered import Resolvent
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.algebra.pencil import Block
-from scatres.operator.exterior.hankel import Complex
-from scatres.problem.array_types import Mask, Real
+from scatres.problem.array_types import Complex, Mask, Real
 from scatres.runtime.parallel import on_root, total
 from scatres.solvers.eigenpairs import CLOSE, clusters, norms, rayleigh, scaled_residuals
 
@@ -63,11 +62,6 @@ def guesses_at(k: Complex, reach: float = REACH) -> list[Guess]:
     """One guess for each cluster of `k`."""
     groups = [k[group] for group in clusters(k, reach / 4 * np.abs(k))]
     return [Guess(g.mean(), len(g), reach + np.abs(g / g.mean() - 1).max()) for g in groups]
-
-
-def lumped_mass(operator: Operator) -> Real:
-    """The diagonal of |S²|, as a column. It is zero where u is held at zero."""
-    return operator.pencil.weights[:, None]
 
 
 def noise(operator: Operator, columns: int, seed: int) -> Block:
@@ -159,7 +153,7 @@ def checked(operator: Operator, k: Complex, vectors: Block, accuracy: float) -> 
         return together(operator, []), k
     distinct = merged(operator, Found(k, np.zeros(len(k)), vectors).at(small))
     new, vectors, residuals = rayleigh(operator, distinct.k, distinct.vectors)
-    mass = lumped_mass(operator)
+    mass = operator.pencil.weights[:, None]
     weighted = norms(operator, residuals / np.sqrt(np.where(mass > 0, mass, 1)))
     apart = np.abs(new[:, None] - k) / np.abs(new[:, None])
     gaps = np.where(apart > CLOSE, apart, 1).min(axis=1, initial=REACH) * np.abs(new)

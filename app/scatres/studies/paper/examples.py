@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import h1vp
 
-from scatres.operator.exterior.hankel import Complex
+from scatres.problem.array_types import Complex
 from scatres.problem.geometry.shapes import Disk, LShape, Square
 from scatres.problem.obstacles import Obstacle, Problem
 from scatres.problem.region import Region
