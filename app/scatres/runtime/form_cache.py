@@ -81,9 +81,8 @@ def _locked(path: Path) -> Iterator[bool]:
 def _discard_remains(folder: Path, error: Exception) -> bool:
     """Remove the files of the form that FFCx has tripped over, and tell whether there were any."""
     modules = set(MODULE.findall(str(error)))
-    if isinstance(
-        error, ModuleNotFoundError
-    ):  # a form is marked done and its library is gone; it is not named
+    if isinstance(error, ModuleNotFoundError):
+        # A form is marked done and its library is gone; it is not named.
         done = {mark.name.split(".")[0] for mark in folder.glob("libffcx_forms_*.c.cached")}
         modules = done - {library.name.split(".")[0] for library in folder.glob("*.so")}
     # In reverse order of names, the claim goes last.

@@ -41,10 +41,8 @@ class _Surface:
         self.edges = edges = np.flatnonzero(sign)
         self.ends, self.sign = boundary.ends[edges], sign[edges, None]
         slope, bend = bulge.derivatives(boundary.chords[edges], boundary.fitted[0][edges], bulge.SAMPLES)
-        self.normals, self.curvatures = (
-            1j * self.sign * np.sign(slope),
-            self.sign * (bend / slope).imag / abs(slope),
-        )
+        self.normals = 1j * self.sign * np.sign(slope)
+        self.curvatures = self.sign * (bend / slope).imag / abs(slope)
 
     def off(self, depths: Real, samples: slice | list[int] = slice(None)) -> Points:
         """The points at `depths` into the metal from the edges' samples, and then their mirror images."""
@@ -55,10 +53,8 @@ class _Surface:
     def vertices(self, depths: Real) -> Points:
         """The same for all vertices, from the mean over the edges that meet there."""
         points = self.boundary.points
-        sums, counts = (
-            np.zeros((len(points), 2), complex),
-            np.bincount(self.ends.ravel(), minlength=len(points)),
-        )
+        sums = np.zeros((len(points), 2), complex)
+        counts = np.bincount(self.ends.ravel(), minlength=len(points))
         np.add.at(sums, self.ends, np.moveaxis(self.off(depths[self.ends], [0, 1]), 0, -1))
         moved = np.where(depths > 0, sums.T / np.maximum(counts, 1), points)
         moved.real[:, self.boundary.ends[self.boundary.tags == AXIS]] = 0
@@ -93,9 +89,8 @@ def _depths(surface: _Surface) -> Real:
         bands = shapely.convex_hull(shapely.multipoints(as_xy(corners)))
         reach = CLEARANCE * depths[surface.ends].max(axis=1)
         band, other = shapely.STRtree(np.append(lines, bands)).query(bands, "dwithin", reach)
-        blocked = band[
-            (surface.ends[band, :, None] != ends[other, None]).all(axis=(1, 2)) & (reach[band] > 0)
-        ]
+        apart = (surface.ends[band, :, None] != ends[other, None]).all(axis=(1, 2))
+        blocked = band[apart & (reach[band] > 0)]
         if not len(blocked):
             break
         own = depths[surface.ends[blocked]]

@@ -40,10 +40,8 @@ def _check_screens(mesh: Triangulation, frame: Frame) -> None:
 
 def given_cells(drawing: Drawing, layout: Layout, frame: Frame, radius: float) -> Triangulation:
     vertices, cells = np.unique(drawing.triangles, return_inverse=True)
-    points, edges = (
-        (drawing.points[vertices] - frame.center) / frame.size,
-        np.searchsorted(vertices, drawing.ends),
-    )
+    points = (drawing.points[vertices] - frame.center) / frame.size
+    edges = np.searchsorted(vertices, drawing.ends)
     rim = edges[layout.rim]
     points.real[edges[layout.axis]] = 0
     points[rim] *= radius / np.abs(points[rim])

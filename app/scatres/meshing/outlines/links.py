@@ -71,7 +71,7 @@ class Outlines:
     def links(self) -> list[Link]:
         """Γ_R comes first."""
         network, points = self.network, self.network.points.copy()
-        links, fresh = [self._rim(points)], len(points) + 1
+        links, fresh = [replace(self._rim(points), widening=self.widening)], len(points) + 1
         degrees = np.bincount(network.ends.ravel())
         for stretch, kept, bearings in zip(network.stretches, self.kept, network.bearings(), strict=True):
             (first, last), sides = stretch.ends, stretch.kind[:2]
@@ -85,16 +85,10 @@ class Outlines:
             fresh += len(arcs) - 1
             length = min(self.cell_sizes[side] for side in sides if side != VOID)
             metal = 0 if stretch.wall else (sides[0] in self.metals) - (sides[1] in self.metals)
-            shared = (
-                sides,
-                stretch.wall or INTERFACE,
-                length,
-                tuple(bearings),
-                stretch.chain.rounding,
-                metal,
-            )
+            tag = stretch.wall or INTERFACE
+            shared = sides, tag, length, tuple(bearings), stretch.chain.rounding, metal, self.widening
             links += [
                 Link(Arc.line(*at) if arc.straight else arc, ends, at, *shared)
                 for arc, ends, at in zip(arcs, pairwise(vertices), pairwise(places), strict=True)
             ]
-        return [replace(link, widening=self.widening) for link in links] if self.widening else links
+        return links

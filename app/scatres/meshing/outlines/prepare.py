@@ -64,13 +64,5 @@ def outlines_for(
     order, widening = min(settings.orders or [0]), None
     if order >= LOWEST_ORDER and settings.mesh_size is None and not metals and not lossy:
         widening = Widening(order, order / (region.reach * max(indices.values())))
-    return Outlines(
-        replace(network, misfit=network.misfit + misfit),
-        kept,
-        radius,
-        cell_sizes,
-        metals,
-        shortening,
-        widening,
-        bodies,
-    )
+    network = replace(network, misfit=network.misfit + misfit)
+    return Outlines(network, kept, radius, cell_sizes, metals, shortening, widening, bodies)

@@ -69,23 +69,16 @@ def _judged(
     distance, gap = distance + weights, np.where(gap < SQUEEZED * distance, gap, np.inf)
     density = weights * (1 / whole + (sharpness / distance + gap**-1.5) / ALLOWANCE)
     rate = max(SLOWEST, 2 * wavenumber) + 2 * curvature + sharpness / distance + gap**-0.5
-    local = (
-        np.abs(swept - deviation * weights / 2) * rate
-        + np.abs(deviation) * tilt
-        + curvature * offsets.real**2
-    )
+    first_order = np.abs(swept - deviation * weights / 2) * rate
+    local = first_order + np.abs(deviation) * tilt + curvature * offsets.real**2
     shortening = float((weights * tilt**2).sum() / (2 * whole))
     # An admittance acts along the wall's whole length.
     misfit = (density * local).sum() + abs(swept[-1, -1]) / whole + lossy * shortening / ALLOWANCE
 
     size = np.abs(offsets)
     peak = s.ravel()[size.argmax()] if size.max() > PEAKED * size.mean() else (start + end) / 2
-    cut = (
-        first
-        + np.abs(
-            trace.lengths[first:last] - np.clip(peak, start + (end - start) / 8, end - (end - start) / 8)
-        ).argmin()
-    )
+    margin = (end - start) / 8
+    cut = first + np.abs(trace.lengths[first:last] - np.clip(peak, start + margin, end - margin)).argmin()
     crossing = (np.abs(deviation) > GAP_SHARE * narrowest).any()
     return _Verdict(np.inf if crossing else float(misfit), shortening, max(int(cut), first + 1))
 

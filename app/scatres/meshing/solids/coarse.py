@@ -121,10 +121,8 @@ def coarse_mesh(covering: Callable[[Spacing], Skin], spacing: Spacing, radius: f
                 if best and (best_ratio >= BAD or settled or attempt >= ROUNDS // 2):
                     break
                 middles = mesh.points[mesh.cells].mean(axis=1)
-                spots, place = (
-                    _around(skin, tree.query(middles[ratios < BAD], 2)[1]),
-                    middles[ratios.argmin()],
-                )
+                spots = _around(skin, tree.query(middles[ratios < BAD], 2)[1])
+                place = middles[ratios.argmin()]
         spacing = spacing.finer_at(spots)
     if best is None:
         where = "" if place is None else f" {near(frame.origin + frame.size * place)}"

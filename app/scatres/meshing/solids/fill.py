@@ -86,9 +86,8 @@ def _delaunay(gmsh: Any, skin: Skin, spacing: Spacing, inside: Tetrahedra | None
     numbers[new] = count + np.arange(new.sum())
     table = np.zeros(int(nodes.max()) + 1, np.int64)
     table[nodes] = numbers
-    return np.vstack([skin.points, points[new]]), np.sort(
-        table[model.mesh.getElementsByType(4)[1]].reshape(-1, 4)
-    )
+    cells = table[model.mesh.getElementsByType(4)[1]].reshape(-1, 4)
+    return np.vstack([skin.points, points[new]]), np.sort(cells)
 
 
 def _materials(skin: Skin, cells: Indices, triangles: Indices) -> tuple[Indices, Indices]:

@@ -69,9 +69,8 @@ class Graded:
         found = [cells[:0]]
         for start in range(0, len(cells), BATCH):
             batch = cells[start : start + BATCH]
-            x = self.map(np.repeat(batch, len(nodes)), np.tile(nodes, (len(batch), 1))).reshape(
-                len(batch), -1, 3
-            )
+            x = self.map(np.repeat(batch, len(nodes)), np.tile(nodes, (len(batch), 1)))
+            x = x.reshape(len(batch), -1, 3)
             rows = (table.reshape(-1, len(nodes)) @ (x - x[:, :1])).reshape(len(batch), -1, 3, 3)
             values = (np.cross(rows[:, :, 0], rows[:, :, 1]) * rows[:, :, 2]).sum(axis=2)
             found.append(batch[values.min(axis=1) * values.max(axis=1) <= 0])

@@ -21,9 +21,5 @@ def peak_bytes(cells: float, degree: int, unknowns: float, modes: int, ranks: in
     columns = (modes + 1) ** 2
     matrices = PER_ENTRY * DISTINCT * cells * comb(degree + 3, 3) ** 2
     factors = PER_FACTOR_ENTRY * FILL * unknowns ** (4 / 3)
-    return (
-        matrices
-        + factors
-        + PER_BASIS_ENTRY * unknowns * columns
-        + ranks * (LOADED + PER_REDUCED_ENTRY * columns**2)
-    )
+    basis = PER_BASIS_ENTRY * unknowns * columns
+    return matrices + factors + basis + ranks * (LOADED + PER_REDUCED_ENTRY * columns**2)

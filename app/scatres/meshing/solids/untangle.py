@@ -37,9 +37,8 @@ def _energy(rows: Real, softness: float) -> tuple[float, Real]:
     shape = per_square * np.einsum("...ij,...ij", rows, rows)
     size = VOLUME_WEIGHT * (determinant**2 + 1) / (2 * positive)
     slope = VOLUME_WEIGHT * determinant / positive - (2 / 3 * shape + size) / root
-    return float((shape + size).sum()), 2 * per_square[..., None, None] * rows + slope[
-        ..., None, None
-    ] * cofactors
+    derivative = 2 * per_square[..., None, None] * rows + slope[..., None, None] * cofactors
+    return float((shape + size).sum()), derivative
 
 
 def relaxed(mesh: Tetrahedra, volumes: Real, poor: Indices) -> Tetrahedra:

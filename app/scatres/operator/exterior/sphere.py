@@ -45,12 +45,8 @@ class Sphere:
         """With h = (kR)^(l+1) h_l(kR), which is nearly constant at high order."""
         z, n = np.asarray(k, complex)[..., None] * self.radius, self.orders
         ratios, logs = self._hankel(z[..., 0])
-        return Symbols(
-            (z * ratios - n - 1) / self.radius,
-            self.radius * ratios,
-            n * ratios - z,
-            logs + (n + 1) * np.log(z),
-        )
+        sigma = (z * ratios - n - 1) / self.radius
+        return Symbols(sigma, self.radius * ratios, n * ratios - z, logs + (n + 1) * np.log(z))
 
     def continued(self, log_k: complex) -> Symbols:
         return self.symbols(np.exp(log_k))

@@ -32,10 +32,8 @@ def _check(mesh: Any, cell_tags: Any, facet_tags: Any) -> None:
         if tags is None:
             continue
         topology = getattr(tags, "topology", None)
-        if (
-            getattr(topology, "_cpp_object", topology) is not mesh.topology._cpp_object
-            or tags.dim != dimension
-        ):
+        is_own = getattr(topology, "_cpp_object", topology) is mesh.topology._cpp_object
+        if not is_own or tags.dim != dimension:
             raise InputError(f"{name} must be MeshTags of dimension {dimension} on the same mesh")
 
 

@@ -94,9 +94,8 @@ class Chain:
         """dz/dt, from points of the same piece."""
         middle = np.clip(t, DIFFERENCE, 1 - DIFFERENCE)
         before, here, after = self.pieces(pieces, middle + DIFFERENCE * np.array([[-1], [0], [1]]))
-        slope = (after - before) / (2 * DIFFERENCE) + (t - middle) * (
-            after - 2 * here + before
-        ) / DIFFERENCE**2
+        correction = (t - middle) * (after - 2 * here + before) / DIFFERENCE**2
+        slope = (after - before) / (2 * DIFFERENCE) + correction
         return np.where(self.straight[pieces], self.knots[pieces + 1] - self.knots[pieces], slope)
 
     @cached_property

@@ -56,9 +56,8 @@ class Shape:
 
     def placement(self, origin: complex, unit: float) -> tuple[complex, complex]:
         """The factor and the shift that place the outline, measured from `origin` in `unit`s."""
-        return cmath.rect(self.scale / unit, math.radians(self.angle)), (
-            complex(*self.center) - origin
-        ) / unit
+        factor = cmath.rect(self.scale / unit, math.radians(self.angle))
+        return factor, (complex(*self.center) - origin) / unit
 
     def placed_points(self, origin: complex = 0j, unit: float = 1.0) -> Points:
         factor, shift = self.placement(origin, unit)

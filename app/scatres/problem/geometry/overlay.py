@@ -50,9 +50,8 @@ def _painted(
     for chain, number in numbers.items():
         at = u[own == number]
         probes[own == number] = chain.at(at)
-        tangents[own == number] = chain.tangents(at.ravel().astype(int) % len(chain), at.ravel() % 1).reshape(
-            at.shape
-        )
+        pieces, t = at.ravel().astype(int) % len(chain), at.ravel() % 1
+        tangents[own == number] = chain.tangents(pieces, t).reshape(at.shape)
     owners, screens, last = np.zeros((len(own), 2), int), np.zeros(len(own), int), own.copy()
     for chain, number in numbers.items():
         on, inside, others = own == number, np.zeros(owners.shape, bool), own != number

@@ -154,9 +154,8 @@ def volume_geometry(
     kept = np.flatnonzero(sides[:, 0] != sides[:, 1])
     if not len(kept):
         raise InputError("the mesh holds no obstacle; give a group a boundary or a medium")
-    by_volume = np.where(closed & (np.array([0, *made_of])[owners[rooms]] == CLOSED), owners[rooms], 0).max(
-        axis=1
-    )
+    solid = closed & (np.array([0, *made_of])[owners[rooms]] == CLOSED)
+    by_volume = np.where(solid, owners[rooms], 0).max(axis=1)
     tags = np.where(walls > 0, walls, np.where(by_volume > 0, by_volume, len(groups) + 1))
     tags = np.where(closed.any(axis=1), tags, INTERFACE)
     notes = (*surfaces.notes, AIR if is_air else BODIES)

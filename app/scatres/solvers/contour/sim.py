@@ -72,10 +72,8 @@ def _beyn(tile: Tile, response: Complex) -> tuple[Complex, bool]:
     moments = np.tensordot(_CIRCLE ** np.arange(1, 2 * DEPTH + 1)[:, None], response, 1) / NODES
     scale = np.median(np.linalg.norm(response, axis=(1, 2)))
     poles, residues, _ = poles_from_moments(moments, NOISE * scale)
-    z = (
-        tile.rectangle.middle
-        + tile.radius * poles[(np.abs(poles) < 1 + OVERLAP) & (residues > FAINT * scale)]
-    )
+    kept = poles[(np.abs(poles) < 1 + OVERLAP) & (residues > FAINT * scale)]
+    z = tile.rectangle.middle + tile.radius * kept
     return tile.k(z[tile.holds(z, OVERLAP)]), len(z) > CROWDED
 
 

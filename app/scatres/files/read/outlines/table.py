@@ -66,11 +66,8 @@ def _sorted_rows(rows: Rows) -> tuple[_Table, list[str]]:
 def _unnamed_axes(table: _Table, columns: dict[int, Column]) -> tuple[int, ...]:
     numeric, first = table.layout.numeric, table.rows[table.lines[0]]
     split_decimals = first.delimiter == "," and not any("." in table.rows.lines[i] for i in table.lines)
-    axes = (
-        list(numeric)
-        if split_decimals and len(numeric) > 3
-        else coordinates({i: columns[i] for i in numeric})
-    )
+    is_split = split_decimals and len(numeric) > 3
+    axes = list(numeric) if is_split else coordinates({i: columns[i] for i in numeric})
     if len(axes) > 2 and len(table.lines) >= 3:
         remedy = f"if its commas are decimal marks, put semicolons between the columns; else {ADD_HEADER}"
         raise first.error(
