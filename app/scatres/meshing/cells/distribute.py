@@ -4,7 +4,7 @@ Every node belongs to a lattice point in one cell of the subdivision. Nodes are 
 faces and cells in turn, so a rank finds any node's number and place with no communication.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations
 from math import comb
@@ -34,6 +34,10 @@ from scatres.problem.solids.polyhedra import distinct
 from scatres.runtime.parallel import share
 
 WARPED, EQUISPACED = basix.LagrangeVariant.gll_warped, basix.LagrangeVariant.equispaced
+# By dimension.
+CELLS = {2: "triangle", 3: "tetrahedron"}
+# Nodes that are placed at once.
+BATCH = 2**15
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +49,7 @@ class TaggedMesh:
     facets: dict[int, NDArray[np.int32]]
 
 
-def entities_of(cells: Indices) -> Iterator[tuple[Indices, Indices]]:
+def _entities_of(cells: Indices) -> Iterator[tuple[Indices, Indices]]:
     """For each dimension, the corners of a cell's entities, and the numbers of those in each of `cells`."""
     corners = range(cells.shape[1])
     for count in corners[1:]:
@@ -54,7 +58,7 @@ def entities_of(cells: Indices) -> Iterator[tuple[Indices, Indices]]:
     yield np.array([corners]), np.arange(len(cells))[:, None]
 
 
-class Numbering:
+class _Numbering:
     """Numbers for the lattice `points` of one order in all triangles or tetrahedra."""
 
     def __init__(self, cells: Indices, points: Indices) -> None:
@@ -65,7 +69,7 @@ class Numbering:
         listings = [np.lexsort(points[:, order].T) for order in orders[firsts]]
         self.size, self.starts = len(points), [0]
         self.entities, self.homes, self.inside = [], [], []
-        for parts, entities in entities_of(cells):
+        for parts, entities in _entities_of(cells):
             masks = [((points > 0) == np.isin(corners, part)).all(axis=1) for part in parts]
             self.inside.append(np.array([[rows[mask[rows]] for mask in masks] for rows in listings]))
             self.entities.append(entities)
@@ -104,7 +108,7 @@ def nodes_in(entities: Iterable[int], order: int) -> int:
 
 
 def count_nodes(parts: Subdivision, order: int) -> int:
-    return nodes_in((int(numbers.max()) + 1 for _, numbers in entities_of(parts.cells)), order)
+    return nodes_in((int(numbers.max()) + 1 for _, numbers in _entities_of(parts.cells)), order)
 
 
 def child_corners(splits: int) -> Indices:
@@ -139,42 +143,53 @@ def inherited(tags: Indices, parents: Indices, corners: Real | Indices, rows: An
     return np.where(own >= 0, tags[parents[:, None], own], INTERFACE)
 
 
-def _warped(points: Indices, reference: Indices) -> Real:
-    """Lattice points, each moved within its fine cell to its Gauss-Lobatto place.
-
-    Through these places a curved side has the error O(h^2p) on average, like the eigenvalues; through
-    equispaced ones only O(h^(p+1)).
-    """
-    degree = int(reference.max())
-    moves = np.zeros((degree + 1, degree + 1, 3))
-    moves[reference[:, 1], reference[:, 2]] = degree * reference_nodes("triangle", degree) - reference
-    # Rounding must not move a vertex, nor take a node off its side.
-    moves[np.abs(moves) < 1e-12] = 0
-    within = points % degree
-    inverted = within.sum(axis=1) == 2 * degree
-    within[inverted] = degree - within[inverted]
-    return points + np.where(inverted, -1, 1)[:, None] * moves[within[:, 1], within[:, 2]]
-
-
 def stay_partitioner(comm: MPI.Comm, count: int) -> Any:
     """A partitioner that leaves each cell on the rank that made it."""
     ranks = dolfinx.graph.adjacencylist(np.full((count, 1), comm.rank, np.int32))
     return lambda *_: ranks._cpp_object
 
 
-def own_children(comm: MPI.Comm, parents: int, each: int) -> tuple[Indices, slice]:
-    """The parents of this rank's share of all children, and which of their children that share is."""
-    mine = share(comm, parents * each)
-    first, skip = divmod(mine.start, each)
-    return np.arange(first, -(-mine.stop // each)), slice(skip, skip + len(mine))
-
-
 def mesh_of(comm: MPI.Comm, cells: Indices, x: Real, degree: int, variant: Any = WARPED) -> dolfinx.mesh.Mesh:
     """The mesh of each rank's `cells`, which stay with it, and of its share `x` of the nodes."""
-    cell = "triangle" if x.shape[1] == 2 else "tetrahedron"
-    element = basix.ufl.element("P", cell, degree, variant, shape=x.shape[1:])
+    element = basix.ufl.element("P", CELLS[x.shape[1]], degree, variant, shape=x.shape[1:])
     stay = stay_partitioner(comm, len(cells)) if comm.size > 1 else None
     return dolfinx.mesh.create_mesh(comm, np.ascontiguousarray(cells), ufl.Mesh(element), x, stay)
+
+
+def refined_mesh(
+    comm: MPI.Comm,
+    cells: Indices,
+    centres: Real,
+    place: Callable[[Indices, Real], Real],
+    children: Indices,
+    degree: int,
+) -> tuple[dolfinx.mesh.Mesh, Indices, Indices]:
+    """The mesh of the `children` of all `cells`; and for each local cell, its parent and which child it is.
+
+    `place` maps cells and barycentric coordinates to points. The nodes lie at their Gauss-Lobatto places.
+    Through these a curved side has the error O(h^2p) on average, like the eigenvalues; through equispaced
+    ones only O(h^(p+1)).
+    """
+    # A k-d tree lists nearby cells together, so that consecutive shares of them are compact.
+    order = KDTree(centres, leafsize=1).indices
+    dimension, splits = centres.shape[1], int(children.max())
+    points = lattice(degree * splits, dimension)
+    numbering, warped = _Numbering(cells[order], points), np.empty(points.shape)
+    nodes = positions_in(points, lattice_nodes(CELLS[dimension], degree) @ children)
+    warped[nodes] = reference_nodes(CELLS[dimension], degree) @ children / splits
+
+    mine = share(comm, len(cells) * len(children))
+    first, skip = divmod(mine.start, len(children))
+    bases = np.arange(first, -(-mine.stop // len(children)))
+    own = numbering.numbers(bases)[:, nodes].reshape(-1, nodes.shape[1])[skip : skip + len(mine)]
+    numbers = share(comm, numbering.starts[-1])
+    x = np.empty((len(numbers), dimension))
+    for start in range(0, len(numbers), BATCH):
+        homes, at = numbering.places(numbers.start + np.arange(start, min(start + BATCH, len(numbers))))
+        x[start : start + BATCH] = place(order[homes], warped[at])
+    mesh = mesh_of(comm, own, x, degree)
+    homes, child = np.divmod(mesh.topology.original_cell_index, len(children))
+    return mesh, order[homes], child
 
 
 def build_mesh(
@@ -189,25 +204,16 @@ def build_mesh(
 
     It lists the facets of all `walls`, even of those that have none.
     """
-    # A k-d tree lists nearby cells together, so that consecutive shares of them are compact.
-    order = KDTree(as_xy(coarse.map(parts.parents, parts.corners.mean(axis=1))), leafsize=1).indices
-    parents, corners = parts.parents[order], parts.corners[order]
-    splits = 2**refine
-    points, children = lattice(degree * splits), child_corners(splits)
-    numbering, reference = Numbering(parts.cells[order], points), lattice_nodes("triangle", degree)
-    bases, mine = own_children(comm, len(parents), len(children))
-    nodes = positions_in(points, reference @ children)
-    cells = numbering.numbers(bases)[:, nodes].reshape(-1, len(reference))[mine]
-    numbers = share(comm, numbering.starts[-1])
-    homes, at = numbering.places(np.arange(numbers.start, numbers.stop))
-    warped = _warped(points, reference) / (degree * splits)
-    x = coarse.map(parents[homes], np.einsum("ni,nij->nj", warped[at], corners[homes]))
-    mesh = mesh_of(comm, cells, as_xy(x), degree)
-    base, child = np.divmod(mesh.topology.original_cell_index, len(children))
+
+    def place(cells: Indices, at: Real) -> Real:
+        return as_xy(coarse.map(parts.parents[cells], np.einsum("ni,nij->nj", at, parts.corners[cells])))
+
+    centres, children = as_xy(coarse.map(parts.parents, parts.corners.mean(axis=1))), child_corners(2**refine)
+    mesh, homes, child = refined_mesh(comm, parts.cells, centres, place, children, degree)
     tags = np.append(coarse.tags, INTERFACE)[coarse.side_edges]
-    tags = inherited(inherited(tags, parents, corners), base, children, child)
+    tags = inherited(inherited(tags, parts.parents, parts.corners), homes, children, child)
     facets = {
         tag: np.argwhere(tags == tag).astype(np.int32)
         for tag in sorted({AXIS, *walls, *coarse.tags.tolist()} - {INTERFACE, SEAM})
     }
-    return TaggedMesh(mesh, coarse.materials[parents[base]], facets)
+    return TaggedMesh(mesh, coarse.materials[parts.parents[homes]], facets)

@@ -4,25 +4,15 @@ from itertools import permutations
 
 import numpy as np
 from mpi4py import MPI
-from scipy.spatial import KDTree
 
 from scatres.meshing.cells.distribute import (
-    Numbering,
     TaggedMesh,
     inherited,
-    lattice_nodes,
-    mesh_of,
-    own_children,
-    positions_in,
-    reference_nodes,
+    refined_mesh,
 )
-from scatres.meshing.cells.triangulation import INTERFACE, lattice
+from scatres.meshing.cells.triangulation import INTERFACE
 from scatres.meshing.solids.graded import Graded
 from scatres.problem.array_types import Indices
-from scatres.runtime.parallel import share
-
-# Nodes that are placed at once.
-BATCH = 2**15
 
 
 def child_corners(splits: int) -> Indices:
@@ -36,27 +26,9 @@ def child_corners(splits: int) -> Indices:
 
 def build_mesh(comm: MPI.Comm, graded: Graded, degree: int, refine: int) -> TaggedMesh:
     """The cells after `refine` uniform refinements, curved to `degree`."""
-    count = len(graded.cells)
-    order = KDTree(graded.map(np.arange(count), np.full((count, 4), 1 / 4)), leafsize=1).indices
-    splits = 2**refine
-    points, children = lattice(degree * splits, 3), child_corners(splits)
-    numbering = Numbering(graded.cells[order], points)
-
-    even = lattice_nodes("tetrahedron", degree)
-    nodes = positions_in(points, even @ children)
-    warped = np.empty(points.shape)
-    warped[nodes] = reference_nodes("tetrahedron", degree) @ children / splits
-
-    bases, mine = own_children(comm, count, len(children))
-    cells = numbering.numbers(bases)[:, nodes].reshape(-1, len(even))[mine]
-    numbers = share(comm, numbering.starts[-1])
-    x = np.empty((len(numbers), 3))
-    for start in range(0, len(numbers), BATCH):
-        homes, at = numbering.places(np.array(numbers[start : start + BATCH]))
-        x[start : start + BATCH] = graded.map(order[homes], warped[at])
-    mesh = mesh_of(comm, cells, x, degree)
-    homes, child = np.divmod(mesh.topology.original_cell_index, len(children))
-    homes, coarse = order[homes], graded.coarse
+    coarse, count, children = graded.coarse, len(graded.cells), child_corners(2**refine)
+    centres = graded.map(np.arange(count), np.full((count, 4), 1 / 4))
+    mesh, homes, child = refined_mesh(comm, graded.cells, centres, graded.map, children, degree)
     tags = coarse.tags
     for parts in (graded.base, graded.parts):
         tags = inherited(tags, parts.parents, parts.corners)
