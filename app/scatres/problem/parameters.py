@@ -15,16 +15,14 @@ _Setter = Callable[[Any], Any]
 _COORDINATES = ("x", "y", "z")
 # These are no quantities of the problem.
 _FIXED = ("name", "mesh", "notes", "wave_speed", "span")
-_PARTS = ("re", "im")
 
 
 def _branches(node: Any) -> dict[str, tuple[Any, _Setter]]:
     """Each name under `node`, with its value and the way to a copy of `node` that has another value there."""
     if isinstance(node, numbers.Complex):
         z = complex(node)
-        setters = (lambda v: complex(v, z.imag), lambda v: complex(z.real, v))
-        parts = dict(zip(_PARTS, zip((z.real, z.imag), setters, strict=True), strict=True))
-        return parts | {"1": parts["re"], "2": parts["im"]}
+        re, im = (z.real, lambda v: complex(v, z.imag)), (z.imag, lambda v: complex(z.real, v))
+        return {"re": re, "im": im, "1": re, "2": im}
     if isinstance(node, tuple):
         items = {str(i + 1): (item, _at_index(node, i)) for i, item in enumerate(node)}
         if len(node) in (2, 3) and isinstance(node[0], float):

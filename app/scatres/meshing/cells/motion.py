@@ -111,13 +111,10 @@ def _barycentric(coarse: Triangulation, cells: Indices, x: Points) -> np.ndarray
     for _ in range(STEPS):
         here = coarse.map(cells, at)
         du, dv = ((coarse.map(cells, at + DIFFERENCE * d) - here) / DIFFERENCE for d in directions)
-        at += components(x - here, du, dv) @ directions
+        # Cramer's rule for x - here = s du + t dv.
+        steps = np.stack([((x - here).conj() * dv).imag, (du.conj() * (x - here)).imag], axis=1)
+        at += steps / (du.conj() * dv).imag[:, None] @ directions
     return at
-
-
-def components(z: Points, du: Points, dv: Points) -> np.ndarray:
-    """The rows (s, t) with z = s du + t dv."""
-    return np.stack([(z.conj() * dv).imag, (du.conj() * z).imag], axis=1) / (du.conj() * dv).imag[:, None]
 
 
 def node_velocities(

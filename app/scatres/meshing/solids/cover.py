@@ -12,6 +12,7 @@ from scatres.meshing.solids.projection import projected
 from scatres.meshing.solids.skin import Skin
 from scatres.meshing.solids.spacing import Spacing
 from scatres.problem.array_types import Indices, Real
+from scatres.problem.drawings.sides import looked_up
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.solids.surfaces import Face
 
@@ -100,12 +101,6 @@ def elements(model: Any, dim: int, tags: list[int]) -> tuple[Indices, Indices]:
     return rows[proper], np.repeat(tags, [len(part) for part in parts]).astype(np.int64)[proper]
 
 
-def node_points(model: Any, tags: Indices) -> Real:
-    nodes, coordinates, _ = model.mesh.getNodes()
-    order = np.argsort(nodes)
-    return coordinates.reshape(-1, 3)[order[np.searchsorted(nodes[order], tags)]]
-
-
 def cover(gmsh: Any, faces: Mapping[int, Face], spacing: Spacing, frame: Frame = AS_BUILT) -> Skin:
     """The skin of a model's `faces`. `frame` is the problem's, in the model's coordinates."""
     model = gmsh.model
@@ -113,7 +108,9 @@ def cover(gmsh: Any, faces: Mapping[int, Face], spacing: Spacing, frame: Frame =
     triangles, on_face = elements(model, 2, list(faces))
     spacing.check_cells(len(triangles))
     used = np.unique(triangles)
-    points = (node_points(model, used) - frame.origin) / frame.size
+    nodes, coordinates, _ = model.mesh.getNodes()
+    rows = looked_up(nodes.astype(np.int64), np.arange(len(nodes)), used, -1)
+    points = (coordinates.reshape(-1, 3)[rows] - frame.origin) / frame.size
     tags = np.array([faces[face].tag for face in on_face.tolist()])
     sides = np.array([faces[face].sides for face in on_face.tolist()])
     skin = Skin.flat(points, np.searchsorted(used, triangles), tags, sides, spacing.skin_degree)

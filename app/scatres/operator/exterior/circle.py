@@ -1,4 +1,4 @@
-"""The exact Dirichlet-to-Neumann map of a circle. This is all that B(k) knows of the outside."""
+"""The space outside a circle: its exact Dirichlet-to-Neumann map, and its outgoing waves."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -7,9 +7,12 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from scatres.operator.exterior.circle_waves import radiated
 from scatres.operator.exterior.hankel import hankel_ratios
 from scatres.operator.exterior.protocol import Symbols
-from scatres.problem.array_types import Indices, Real
+from scatres.problem.array_types import Complex, Indices, Real
+from scatres.problem.arrays import places
+from scatres.problem.geometry.arcs import as_xy
 from scatres.problem.region import Region
 
 # A surface wave that radiates less than this has its Q from other losses, or one too high to be refined.
@@ -58,6 +61,23 @@ class CircularDtN:
         """Im σ(k) at real k, from the Wronskian: accurate even where it is 1e-30 of Re σ."""
         _, logs = hankel_ratios(np.asarray(k) * self.radius, self.modes)
         return 2 / (np.pi * self.radius) * np.exp(-2 * logs.real[..., self.orders])
+
+    @property
+    def norm(self) -> float:
+        return self.radius**0.5
+
+    def harmonics(self, points: Real) -> Real:
+        phases = np.arctan2(points[..., 1], points[..., 0])[..., None] * np.arange(self.modes + 1)
+        values = np.delete(np.exp(1j * phases).view(float), 1, axis=-1)
+        return values / np.sqrt(np.where(self.orders, 1, 2) * np.pi)
+
+    def outgoing(self, k: complex, traces: Complex, points: Real) -> Complex:
+        z = places(points)
+        far, rim = (hankel_ratios(k * r, self.modes)[1][..., self.orders] for r in (np.abs(z), self.radius))
+        return (np.exp(far - rim) * self.harmonics(as_xy(z))) @ (traces / self.norm)
+
+    def radiated(self, k: ArrayLike, traces: Complex) -> Complex:
+        return radiated(self, k, traces / self.norm)
 
 
 def modes_needed(radius: float, region: Region, index: float, target: float, bound: float = 0.0) -> int:

@@ -7,12 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import hankel1
 
-from scatres.operator.exterior.circle import CircularDtN
 from scatres.operator.exterior.hankel import hankel_ratios
 from scatres.operator.exterior.protocol import Exterior
-from scatres.problem.array_types import Complex, Points, Real
-from scatres.problem.arrays import places
-from scatres.problem.geometry.arcs import as_xy
+from scatres.problem.array_types import Complex, Points
 
 
 def radiated(dtn: Exterior, k: ArrayLike, traces: Complex) -> Complex:
@@ -32,24 +29,3 @@ def fundamental_slope(k: ArrayLike, offsets: Points, directions: Points) -> Comp
     """Its derivative along the unit `directions`."""
     phases = np.multiply.outer(k, np.abs(offsets))
     return -0.25j * phases * hankel1(1, phases) * (directions / offsets).real
-
-
-class Circle(CircularDtN):
-    """The space outside a circle."""
-
-    @property
-    def norm(self) -> float:
-        return self.radius**0.5
-
-    def harmonics(self, points: Real) -> Real:
-        phases = np.arctan2(points[..., 1], points[..., 0])[..., None] * np.arange(self.modes + 1)
-        values = np.delete(np.exp(1j * phases).view(float), 1, axis=-1)
-        return values / np.sqrt(np.where(self.orders, 1, 2) * np.pi)
-
-    def outgoing(self, k: complex, traces: Complex, points: Real) -> Complex:
-        z = places(points)
-        far, rim = (hankel_ratios(k * r, self.modes)[1][..., self.orders] for r in (np.abs(z), self.radius))
-        return (np.exp(far - rim) * self.harmonics(as_xy(z))) @ (traces / self.norm)
-
-    def radiated(self, k: ArrayLike, traces: Complex) -> Complex:
-        return radiated(self, k, traces / self.norm)

@@ -272,10 +272,10 @@ class CircularArc(Shape):
     start: float
     stop: float
     closed = False
+    _lengths = ("radius",)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        store(self, radius=positive("radius", self.radius))
         store(self, start=finite("start", self.start), stop=finite("stop", self.stop))
         if not 0 < self._span <= 360:
             raise InputError(

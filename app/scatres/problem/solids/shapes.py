@@ -210,10 +210,10 @@ class Torus(Solid):
 
     major: float
     minor: float
+    _lengths = ("major", "minor")
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        store(self, major=positive("major", self.major), minor=positive("minor", self.minor))
         if self.minor >= self.major:
             raise InputError(
                 f"a torus needs a hole: minor, the tube's radius, is {self.minor:g} and must be less than "

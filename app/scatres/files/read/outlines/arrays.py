@@ -10,7 +10,7 @@ from scatres.files.read.outlines.listing import Listing
 from scatres.files.read.outlines.nested import list_nested
 from scatres.files.read.outlines.remarks import MARK_IT, holds_coordinates
 
-# The start of a file tells whether it is an array.
+# The start of a file tells whether it is an array, or WKT.
 SNIFFED = 20_000
 _OPEN, _CLOSE, _INSIDE = r"[(\[{]", r"[)\]}]", r"[^()\[\]{}]"
 _NUMBER = r"[-+]?\.?[0-9][-+0-9.eE]*"

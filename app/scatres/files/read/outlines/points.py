@@ -10,7 +10,7 @@ from scatres.errors import InputError
 from scatres.files.read.bodies import LARGEST, Reading
 from scatres.files.read.messages import counted
 from scatres.files.read.outlines import wkt
-from scatres.files.read.outlines.arrays import is_array, list_array
+from scatres.files.read.outlines.arrays import SNIFFED, is_array, list_array
 from scatres.files.read.outlines.listing import Listing
 from scatres.files.read.outlines.nested import list_nested
 from scatres.files.read.outlines.plane import PROJECT, may_be_degrees
@@ -18,8 +18,6 @@ from scatres.files.read.outlines.rings import rings_of
 from scatres.files.read.outlines.rows import FULL_WIDTH
 from scatres.files.read.outlines.table import list_table
 
-# The start of a file tells whether it is JSON with keys, or WKT.
-SNIFFED = 20_000
 KEYED = re.compile(r"""[\s\[]*\{\s*["']""")
 
 
