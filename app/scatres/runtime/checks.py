@@ -16,7 +16,7 @@ PACKAGES = ("numpy", "scipy", "shapely", "matplotlib", "threadpoolctl")
 
 
 @dataclass(frozen=True)
-class Check:
+class Finding:
     """`status` is ok, warning, failed or skipped. `detail` is what was found, or the cause and the remedy."""
 
     name: str
@@ -92,14 +92,14 @@ CHECKS: tuple[tuple[str, Callable[[], str], str | None, str], ...] = (
 )
 
 
-def run_checks() -> list[Check]:
-    checks: dict[str, Check] = {}
+def run_checks() -> list[Finding]:
+    checks: dict[str, Finding] = {}
     for name, find, needs, severity in CHECKS:
         if needs and checks[needs].status != "ok":
-            checks[name] = Check(name, "skipped", f"needs {needs}")
+            checks[name] = Finding(name, "skipped", f"needs {needs}")
             continue
         try:
-            checks[name] = Check(name, "ok", find())
+            checks[name] = Finding(name, "ok", find())
         except SetupError as error:
-            checks[name] = Check(name, severity, str(error))
+            checks[name] = Finding(name, severity, str(error))
     return list(checks.values())

@@ -16,7 +16,7 @@ from scatres.problem.solids.shapes import SOLIDS
 
 
 @dataclass(eq=False)
-class _Part:
+class _Obstacle:
     """An obstacle's `table`, and the `number` of the table in the case that it came from."""
 
     table: Description
@@ -31,9 +31,9 @@ class _Part:
         return {key: self.table[key] for key in PHYSICS_KEYS if key in self.table}
 
 
-def _opened(hole: _Part, earlier: list[_Part]) -> tuple[list[_Part], list[_Part]]:
+def _opened(hole: _Obstacle, earlier: list[_Obstacle]) -> tuple[list[_Obstacle], list[_Obstacle]]:
     """Give a hole the material that it lies on, and find the `earlier` obstacles inside it and across it."""
-    area, inside, cut = hole.figure, list[_Part](), list[_Part]()
+    area, inside, cut = hole.figure, list[_Obstacle](), list[_Obstacle]()
     for part in (part for part in earlier if part.figure.intersects(area)):
         figure = part.figure
         if is_inside(figure, area) and figure.area <= (1 + SAME) * area.area:
@@ -50,12 +50,12 @@ def _opened(hole: _Part, earlier: list[_Part]) -> tuple[list[_Part], list[_Part]
 
 def with_open_holes(groups: Sequence[Sequence[Description]]) -> tuple[list[Description], list[str]]:
     """The obstacles of all groups, so that earlier ones show through the holes of later ones; and notes."""
-    placed, notes = list[_Part](), []
+    placed, notes = list[_Obstacle](), []
     is_plane = not any(table["shape"] in SOLIDS for group in groups for table in group)
     for number, group in enumerate(groups, 1):
-        parts, added = [_Part(table, number) for table in group], []
+        parts, added = [_Obstacle(table, number) for table in group], []
         for part in parts:
-            inside, cut = list[_Part](), list[_Part]()
+            inside, cut = list[_Obstacle](), list[_Obstacle]()
             if placed and is_plane and part.material == HOLE != parts[0].material:
                 inside, cut = _opened(part, placed)
                 placed = [other for other in placed if other not in inside]

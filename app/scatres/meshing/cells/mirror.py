@@ -33,7 +33,7 @@ THINNING, ROUNDS = 0.7, 30
 _SIDES = np.array([1, -1])
 
 
-class _Surface:
+class _MetalSurface:
     """A boundary's `edges` on a metal, with their normals into it and their curvatures toward it."""
 
     def __init__(self, boundary: Boundary) -> None:
@@ -61,7 +61,7 @@ class _Surface:
         return moved
 
 
-def _first_depths(surface: _Surface) -> Real:
+def _first_depths(surface: _MetalSurface) -> Real:
     """The depth at each vertex: 0 at corners and junctions, where the layer tapers off."""
     boundary, count = surface.boundary, len(surface.boundary.points)
     lengths, on_axis = np.abs(boundary.chords), boundary.tags == AXIS
@@ -79,7 +79,7 @@ def _first_depths(surface: _Surface) -> Real:
     return depths
 
 
-def _depths(surface: _Surface) -> Real:
+def _depths(surface: _MetalSurface) -> Real:
     """Those depths, thinned until the layer is clear of the other edges and of itself."""
     boundary, depths = surface.boundary, _first_depths(surface)
     lines = shapely.linestrings(as_xy(boundary.points[boundary.ends]))
@@ -103,7 +103,7 @@ def mirrored(boundary: Boundary, lining: Lining) -> Lining:
     if not boundary.of_links("metal").any():
         return lining
     mesh = lining.mesh
-    surface, s = _Surface(boundary), bulge.SAMPLES
+    surface, s = _MetalSurface(boundary), bulge.SAMPLES
     depths = _depths(surface)
     lifted, count = np.flatnonzero(depths), len(mesh.points)
     numbers = np.tile(np.arange(count), (2, 1))

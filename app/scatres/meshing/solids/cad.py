@@ -13,7 +13,7 @@ from scatres.meshing.solids.polygons import add_polygons, add_polyhedra
 from scatres.problem.array_types import Indices, Real
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.solids.shapes import Body, Box, Cylinder, Ellipsoid, Solid, Sphere, Torus
-from scatres.problem.solids.surfaces import CLOSED, INTERFACE, Face
+from scatres.problem.solids.surfaces import CLOSED, INTERFACE, TaggedFace
 
 Entities = list[tuple[int, int]]
 
@@ -95,7 +95,7 @@ def _add(gmsh: Any, solid: Solid, frame: Frame, seam: float) -> Entities:
 
 def add_solids(
     gmsh: Any, solids: Sequence[Solid], materials: Sequence[int], frame: Frame, seam: float
-) -> dict[int, Face]:
+) -> dict[int, TaggedFace]:
     """The faces that part two materials, by gmsh's tags. Solid i, from 1, has wall i if it is CLOSED.
 
     The seams and poles of round solids are turned by the angle `seam`, which leaves the solids as they are.
@@ -104,7 +104,7 @@ def add_solids(
         # Only overlaps need volumes, which are slow to build from many faces.
         tags = add_polygons(gmsh, *_surface(body, frame))
         gmsh.model.occ.synchronize()
-        return dict.fromkeys(tags, Face(1 if materials[0] == CLOSED else INTERFACE, (0, materials[0])))
+        return dict.fromkeys(tags, TaggedFace(1 if materials[0] == CLOSED else INTERFACE, (0, materials[0])))
     added = [(n, volume) for n, solid in enumerate(solids, 1) for volume in _add(gmsh, solid, frame, seam)]
     volumes = [volume for _, volume in added]
     pieces = gmsh.model.occ.fragment(volumes, [])[1] if len(volumes) > 1 else [volumes]
@@ -119,5 +119,7 @@ def add_solids(
         first, second = [*numbers, 0][:2]
         sides = made_of[first], made_of[second]
         if sides[0] != sides[1]:
-            faces[face] = Face((first, second)[sides.index(CLOSED)] if CLOSED in sides else INTERFACE, sides)
+            faces[face] = TaggedFace(
+                (first, second)[sides.index(CLOSED)] if CLOSED in sides else INTERFACE, sides
+            )
     return faces

@@ -14,7 +14,7 @@ from scatres.meshing.solids.spacing import Spacing
 from scatres.problem.array_types import Indices, Real
 from scatres.problem.drawings.sides import looked_up
 from scatres.problem.geometry.frame import Frame
-from scatres.problem.solids.surfaces import Face
+from scatres.problem.solids.surfaces import TaggedFace
 
 # The frame of a model that was built in the problem's frame.
 AS_BUILT = Frame(0j, 1.0, 0.0)
@@ -56,7 +56,7 @@ def _fillet_size(model: Any, tag: int) -> float | None:
     return np.inf if around and (across or kind == "Cylinder") else None
 
 
-def _generate(gmsh: Any, faces: Mapping[int, Face], spacing: Spacing, frame: Frame) -> list[int]:
+def _generate(gmsh: Any, faces: Mapping[int, TaggedFace], spacing: Spacing, frame: Frame) -> list[int]:
     """Mesh the faces, and return their curves."""
     model, unit, origin = gmsh.model, frame.size, frame.origin.tolist()
     largest: dict[tuple[int, int], float] = defaultdict(lambda: spacing.sizes[0] * unit)
@@ -101,7 +101,7 @@ def elements(model: Any, dim: int, tags: list[int]) -> tuple[Indices, Indices]:
     return rows[proper], np.repeat(tags, [len(part) for part in parts]).astype(np.int64)[proper]
 
 
-def cover(gmsh: Any, faces: Mapping[int, Face], spacing: Spacing, frame: Frame = AS_BUILT) -> Skin:
+def cover(gmsh: Any, faces: Mapping[int, TaggedFace], spacing: Spacing, frame: Frame = AS_BUILT) -> Skin:
     """The skin of a model's `faces`. `frame` is the problem's, in the model's coordinates."""
     model = gmsh.model
     lines, on_curve = elements(model, 1, _generate(gmsh, faces, spacing, frame))

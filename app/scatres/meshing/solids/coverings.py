@@ -24,7 +24,7 @@ from scatres.problem.geometry.frame import Frame
 from scatres.problem.solids.facets import check_count
 from scatres.problem.solids.polyhedra import distinct
 from scatres.problem.solids.shapes import Body, Box, Solid
-from scatres.problem.solids.surfaces import Face, Model
+from scatres.problem.solids.surfaces import CadModel, TaggedFace
 from scatres.problem.solids.volumes import Volumes
 
 Covering = Callable[[Spacing], Skin]
@@ -39,7 +39,7 @@ class Unmeshable(InputError):
     """gmsh has given up on a face."""
 
 
-def _of_model(build: Callable[[Any], Mapping[int, Face]], frame: Frame = AS_BUILT) -> Covering:
+def _of_model(build: Callable[[Any], Mapping[int, TaggedFace]], frame: Frame = AS_BUILT) -> Covering:
     def covering(spacing: Spacing) -> Skin:
         with gmsh_model(OPTIONS) as gmsh:
             try:
@@ -60,14 +60,16 @@ def _of_model(build: Callable[[Any], Mapping[int, Face]], frame: Frame = AS_BUIL
 def of_solids(solids: Sequence[Solid], materials: Sequence[int], frame: Frame) -> list[Covering]:
     """Alternatives. gmsh may fail where a round solid's seam just meets another solid's face."""
 
-    def build(gmsh: Any, seam: float) -> dict[int, Face]:
+    def build(gmsh: Any, seam: float) -> dict[int, TaggedFace]:
         return in_sectors(gmsh, add_solids(gmsh, solids, materials, frame, seam))
 
     has_seams = not all(isinstance(solid, Box | Body) for solid in solids)
     return [_of_model(partial(build, seam=seam)) for seam in (0.0, OTHER_SEAM)[: 1 + has_seams]]
 
 
-def _loaded(gmsh: Any, model: Model, faces: Mapping[int, Face], frame: Frame) -> Mapping[int, Face]:
+def _loaded(
+    gmsh: Any, model: CadModel, faces: Mapping[int, TaggedFace], frame: Frame
+) -> Mapping[int, TaggedFace]:
     if model.suffix == ".geo":
         with tempfile.TemporaryDirectory() as folder:
             (path := Path(folder, "model.geo")).write_text(model.text)
@@ -126,7 +128,8 @@ def is_curved(volumes: Volumes) -> bool:
 def of_volumes(volumes: Volumes) -> Covering:
     surfaces, frame = volumes.surfaces, volumes.frame
     faces = [
-        Face(tag, (a, b)) for tag, (a, b) in zip(volumes.tags.tolist(), volumes.sides.tolist(), strict=True)
+        TaggedFace(tag, (a, b))
+        for tag, (a, b) in zip(volumes.tags.tolist(), volumes.sides.tolist(), strict=True)
     ]
     if model := surfaces.model:
         by_tag = dict(zip(surfaces.faces[volumes.kept].tolist(), faces, strict=True))
@@ -135,7 +138,7 @@ def of_volumes(volumes: Volumes) -> Covering:
         check_count(len(faces))
         return lambda spacing: _through_nodes(volumes, spacing.skin_degree)
 
-    def polygons(gmsh: Any) -> dict[int, Face]:
+    def polygons(gmsh: Any) -> dict[int, TaggedFace]:
         kinds = volumes.tags * (len(faces) + 1) + distinct(volumes.sides)[1]
         added = add_polygons(
             gmsh, (surfaces.points - frame.origin) / frame.size, surfaces.triangles[volumes.kept], kinds

@@ -15,7 +15,7 @@ from scatres.meshing.cells.grading import Subdivision
 from scatres.meshing.solids.bisection import split
 from scatres.meshing.solids.bulges import rows_in
 from scatres.meshing.solids.graded import Graded
-from scatres.meshing.solids.polytopes import Cut, cut
+from scatres.meshing.solids.polytopes import LevelSet, cut
 from scatres.meshing.solids.singular import Singularities, Singularity
 from scatres.meshing.solids.tetrahedra import Tetrahedra
 from scatres.problem.solids.polyhedra import components
@@ -122,12 +122,14 @@ def graded(mesh: Tetrahedra, found: Singularities, degree: int, target: float) -
     middles = {edge: number for number, edge in enumerate(shortcuts, len(mesh.points))}
     ridges = [_halved(ridge, middles) for ridge in ridges]
 
-    cuts = [Cut({vertex: depth}, depth - 1) for vertex, own in tips.items() for depth in _depths(own)]
+    cuts = [LevelSet({vertex: depth}, depth - 1) for vertex, own in tips.items() for depth in _depths(own)]
     slopes, passed = np.ones(len(mesh.points) + len(middles)), np.zeros(len(mesh.points) + len(middles), bool)
     slopes[list(tips)] = [own.slope for own in tips.values()]
     for ridge in ridges:
         ends = dict.fromkeys(ridge.ends, 0.0)
-        cuts += [Cut(dict.fromkeys(ridge.inner, depth) | ends, depth - 1) for depth in _depths(ridge.grade)]
+        cuts += [
+            LevelSet(dict.fromkeys(ridge.inner, depth) | ends, depth - 1) for depth in _depths(ridge.grade)
+        ]
         np.minimum.at(slopes, list(ridge.inner | ridge.ends), ridge.grade.slope)
         passed[list(ridge.inner)] = True
     parts = cut(Subdivision.whole(base.cells), cuts)

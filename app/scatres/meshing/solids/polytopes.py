@@ -17,7 +17,7 @@ from scatres.meshing.cells.grading import Subdivision
 
 
 @dataclass(frozen=True, eq=False)
-class Cut:
+class LevelSet:
     """The function has these `values` at some vertices, and the negative value `elsewhere` at the rest."""
 
     values: Mapping[int, float]
@@ -67,7 +67,7 @@ def _pulled(piece: _Polytope) -> Iterator[_Polytope]:
             yield from ([apex, face[0], u, w] for u, w in combinations(face[1:], 2) if _joined(u, w))
 
 
-def cut(parts: Subdivision, cuts: Sequence[Cut]) -> Subdivision:
+def cut(parts: Subdivision, cuts: Sequence[LevelSet]) -> Subdivision:
     positive_at: dict[int, list[int]] = defaultdict(list)
     for key, one in enumerate(cuts):
         for vertex, value in one.values.items():

@@ -21,7 +21,7 @@ WORTHWHILE = 0.5
 MOST_GROWTH = 1e4
 
 
-class _Cells(NamedTuple):
+class _CellBlocks(NamedTuple):
     """Cells of one shape, along the first axis.
 
     `inner` are the rows that go, and `outer` the cell's others, numbered among those that stay. `entries`
@@ -68,7 +68,7 @@ class Condensation:
             outer = self.numbers[np.take_along_axis(columns, order[:, inner.shape[1] :], axis=1)]
             targets = np.searchsorted(keys, outer[:, :, None] * len(self.kept) + outer[:, None])
             entries = pencil.indptr[inner][:, :, None] + order[:, None].astype(np.int32)
-            self.cells.append(_Cells(inner, outer, entries, targets.astype(np.int32)))
+            self.cells.append(_CellBlocks(inner, outer, entries, targets.astype(np.int32)))
         outers = np.concatenate([cells.outer.ravel() for cells in self.cells])
         ones = np.ones(len(outers)), outers, np.arange(len(outers) + 1)
         self.gathering = csc_array(ones, (len(self.kept), len(outers)))

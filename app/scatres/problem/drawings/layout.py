@@ -10,7 +10,7 @@ from scatres.problem.array_types import Indices, Mask, Points
 from scatres.problem.drawings.drawing import CURVE, SURFACE, VOID, Drawing, Loop, group_names, place
 from scatres.problem.drawings.faces import JOIN, Face, faces_of
 from scatres.problem.drawings.groups import Group, owners
-from scatres.problem.drawings.outer_boundary import Circle, described, outer_circle
+from scatres.problem.drawings.outer_boundary import OuterCircle, described, outer_circle
 from scatres.problem.drawings.runs import runs_of
 from scatres.problem.geometry.meridian import ON_AXIS, WRONG_SIDE
 
@@ -25,7 +25,7 @@ class Layout:
     in `runs`, which the `outlines` follow. Of a `meridian` section, `axis` marks the curves at r = 0.
     """
 
-    circle: Circle | None
+    circle: OuterCircle | None
     outer: str
     materials: Indices
     walls: Indices

@@ -21,7 +21,7 @@ DENT = 1e-2
 
 
 @dataclass(frozen=True)
-class Circle:
+class OuterCircle:
     center: complex
     radius: float
 
@@ -54,7 +54,7 @@ def _points(drawing: Drawing, loop: Loop, halved: bool) -> tuple[Points, Points]
     return (np.append(points, -points.conj()), np.append(along, -along.conj())) if halved else (points, along)
 
 
-def outer_circle(drawing: Drawing, loop: Loop, halved: bool) -> Circle | None:
+def outer_circle(drawing: Drawing, loop: Loop, halved: bool) -> OuterCircle | None:
     """The circle that a loop is, or that a mesh's loop is inscribed in. A `halved` loop ends on the axis."""
     points, along = _points(drawing, loop, halved)
     mean = points.mean()
@@ -67,7 +67,7 @@ def outer_circle(drawing: Drawing, loop: Loop, halved: bool) -> Circle | None:
         return None
     # A centre that is zero but for rounding is zero.
     x, y = (0.0 if abs(part) < 1e-14 * radius else part for part in (center.real, center.imag))
-    return Circle(complex(0 if halved else x, y), radius)
+    return OuterCircle(complex(0 if halved else x, y), radius)
 
 
 def described(drawing: Drawing, loop: Loop, halved: bool) -> str:

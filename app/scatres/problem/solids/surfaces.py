@@ -26,7 +26,7 @@ FACES = np.array(list(combinations(range(4), 3)))
 
 
 @dataclass(frozen=True)
-class Face:
+class TaggedFace:
     """A wall's tag, or INTERFACE, and the materials on the two sides."""
 
     tag: int
@@ -34,7 +34,7 @@ class Face:
 
 
 @dataclass(frozen=True)
-class Model:
+class CadModel:
     """The `text` of a .brep file, or of a plain .geo, as `suffix` says; each face's middle and area."""
 
     suffix: str
@@ -64,7 +64,7 @@ class Surfaces:
     notes: tuple[str, ...] = ()
     nodes: Real | None = None
     at: Real | None = None
-    model: Model | None = None
+    model: CadModel | None = None
     faces: Indices = field(default_factory=lambda: np.zeros(0, np.int64))
 
     def __repr__(self) -> str:

@@ -12,7 +12,7 @@ from scatres.studies.paper.published import PUBLISHED
 TITLES = {"disk": "the unit disk", "square": "the unit square", "lshape": "the L-shape"}
 
 
-class Table(NamedTuple):
+class PaperTable(NamedTuple):
     title: str
     headings: list[str]
     rows: list[list[str]]
@@ -28,7 +28,7 @@ def _beside(ours: complex, other: complex) -> list[str]:
     return ["-" if "nan" in cell else cell for cell in cells]
 
 
-def convergence_table(example: Example) -> Table:
+def convergence_table(example: Example) -> PaperTable:
     ours, theirs, rows = example.convergence, PUBLISHED[example.name], []
     for column, pole in enumerate(example.tabulated):
         for j, dofs in enumerate(ours.dofs):
@@ -39,10 +39,10 @@ def convergence_table(example: Example) -> Table:
             rows.append(["" if j else f"k{column + 1}", f"h{j + 1}", str(dofs), *values, *orders])
     title = f"Table {list(EXAMPLES).index(example.name) + 1}: {TITLES[example.name]}"
     headings = ["pole", "mesh", "unknowns", "computed", "published", "difference", "order", "published order"]
-    return Table(title, headings, rows)
+    return PaperTable(title, headings, rows)
 
 
-def poles_table(example: Example) -> Table:
+def poles_table(example: Example) -> PaperTable:
     """All poles of the last mesh, beside the published ones or, for the disk, the exact ones."""
     ours, listed = example.convergence.k[-1], PUBLISHED[example.name].poles
     others = np.array(listed) if listed else exact_disk_poles()
@@ -50,6 +50,6 @@ def poles_table(example: Example) -> Table:
     pairs = [*zip(ours, np.append(others, np.nan)[matched], strict=True)]
     pairs += [(np.nan, other) for other in np.delete(others, matched[matched >= 0])]
     title = f"The {len(ours)} poles of {TITLES[example.name]} on the finest mesh"
-    return Table(
+    return PaperTable(
         title, ["computed", "published" if listed else "exact", "difference"], [_beside(*p) for p in pairs]
     )

@@ -10,7 +10,7 @@ from scatres.errors import InputError
 from scatres.problem.array_types import Indices
 
 
-class Kind(NamedTuple):
+class ElementType(NamedTuple):
     """A type of element, whose `nodes` begin with its `corners`. A tetrahedron has 4, in dimension 3."""
 
     dimension: int
@@ -31,22 +31,22 @@ def _family(
     nodes: Callable[[int], int],
     types: Sequence[int],
     incomplete: Sequence[int] = (),
-) -> dict[int, Kind]:
+) -> dict[int, ElementType]:
     """The complete `types` from order 1, and up to the same order those with nodes on their edges alone.
 
     `shape` gives the dimension, the corners and the edges. `nodes` counts those of a complete type, from
     those along one edge.
     """
     dimension, corners, edges = shape
-    kinds = {number: Kind(dimension, corners, p, nodes(p + 1)) for p, number in enumerate(types, 1)}
+    kinds = {number: ElementType(dimension, corners, p, nodes(p + 1)) for p, number in enumerate(types, 1)}
     for p, number in enumerate(incomplete, len(types) + 1 - len(incomplete)):
-        kinds[number] = Kind(dimension, corners, p, corners + edges * (p - 1))
+        kinds[number] = ElementType(dimension, corners, p, corners + edges * (p - 1))
     return kinds
 
 
 # The point; lines, triangles and quadrangles; tetrahedra, hexahedra, prisms and pyramids.
 KINDS = {
-    15: Kind(0, 1, 0, 1),
+    15: ElementType(0, 1, 0, 1),
     **_family((1, 2, 1), lambda n: n, (1, 8, 26, 27, 28, *range(62, 67))),
     **_family(
         (2, 3, 3), lambda n: comb(n + 1, 2), (2, 9, 21, 23, 25, *range(42, 47)), (20, 22, 24, *range(52, 57))
@@ -70,7 +70,7 @@ KINDS = {
 }
 
 
-def kind_of(number: int) -> Kind:
+def kind_of(number: int) -> ElementType:
     if number not in KINDS:
         raise InputError(f"has elements of the unusual type {number}; mesh it with triangles or tetrahedra")
     return KINDS[number]
@@ -79,7 +79,7 @@ def kind_of(number: int) -> Kind:
 class Block(NamedTuple):
     """Elements of one kind and entity, in the same physical `groups`: a row of node tags for each."""
 
-    kind: Kind
+    kind: ElementType
     entity: int
     groups: tuple[int, ...]
     nodes: Indices

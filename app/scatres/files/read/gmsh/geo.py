@@ -14,7 +14,7 @@ from typing import Any
 
 from scatres.errors import InputError
 from scatres.files.read.gmsh.plain_copies import Mirror, located, misreading, with_includes
-from scatres.files.read.gmsh.script import Job, Outcome
+from scatres.files.read.gmsh.script import Reply, ScriptJob
 from scatres.files.read.gmsh.traced import trace
 from scatres.files.read.text import read_text
 from scatres.problem.drawings.drawing import Drawing
@@ -42,7 +42,7 @@ def _environment() -> dict[str, str]:
     return inherited | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, paths)), "OMP_NUM_THREADS": "1"}
 
 
-def _run(job: Job, scratch: Path, working_folder: Path | None) -> Outcome:
+def _run(job: ScriptJob, scratch: Path, working_folder: Path | None) -> Reply:
     limit, given, result = _patience(), scratch / "job", scratch / "outcome"
     given.write_bytes(pickle.dumps(job))
     with subprocess.Popen(
@@ -65,7 +65,7 @@ def _run(job: Job, scratch: Path, working_folder: Path | None) -> Outcome:
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(child.pid, signal.SIGKILL)
     if result.exists():
-        return Outcome(*pickle.loads(result.read_bytes()))
+        return Reply(*pickle.loads(result.read_bytes()))
     from scatres.runtime.stack import load_gmsh
 
     load_gmsh()  # the fault may be the machine's
@@ -74,7 +74,7 @@ def _run(job: Job, scratch: Path, working_folder: Path | None) -> Outcome:
     )
 
 
-def _attempt(job: Job, texts: dict[Path, str]) -> Outcome:
+def _attempt(job: ScriptJob, texts: dict[Path, str]) -> Reply:
     """Run the script where it lies, unless gmsh would misread it or one of the others in `texts`."""
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name).resolve()
@@ -85,7 +85,7 @@ def _attempt(job: Job, texts: dict[Path, str]) -> Outcome:
             script = mirror.image(Path(job.script))
             value, error, misread = _run(job._replace(script=str(script)), scratch, mirror.image(Path.cwd()))
             misread = tuple(mirror.original(str(located(Path(name)))) for name in misread)
-    return Outcome(value, error and type(error)(mirror.original(str(error))), misread)
+    return Reply(value, error and type(error)(mirror.original(str(error))), misread)
 
 
 def run_geo[T](path: Path, extract: Callable[..., T], *arguments: Any) -> T:
@@ -102,7 +102,7 @@ def run_geo[T](path: Path, extract: Callable[..., T], *arguments: Any) -> T:
     """
     read_text(path)  # refuses what is missing, or is no text
     known = {located(path)}
-    job = Job(str(located(path)), extract, arguments)
+    job = ScriptJob(str(located(path)), extract, arguments)
     # A script whose name is computed shows only as gmsh reads it. If it is misread, all is run again.
     while (outcome := _attempt(job, with_includes(known))).misread:
         found = {located(Path(name)) for name in outcome.misread}

@@ -1,6 +1,6 @@
 """Run a .geo file in gmsh. This is a program of its own, which a script may crash or end.
 
-python -m scatres.files.read.gmsh.script JOB RESULT takes a pickled `Job`, and writes a pickled `Outcome`.
+python -m scatres.files.read.gmsh.script JOB RESULT takes a pickled `ScriptJob`, and writes a pickled `Reply`.
 It ends, with all that it has started, when its standard input is closed.
 """
 
@@ -27,7 +27,7 @@ DATA = re.compile(
 )
 
 
-class Job(NamedTuple):
+class ScriptJob(NamedTuple):
     """Run `script`, then return `extract(gmsh, notes, *arguments)`."""
 
     script: str
@@ -35,7 +35,7 @@ class Job(NamedTuple):
     arguments: tuple[Any, ...]
 
 
-class Outcome(NamedTuple):
+class Reply(NamedTuple):
     """The job's `value`, or its `error`; or the scripts that gmsh has `misread`, which void either."""
 
     value: Any = None
@@ -90,20 +90,20 @@ def _notes(gmsh: Any, script: str, messages: list[str]) -> list[str]:
     return list(dict.fromkeys(notes))
 
 
-def _outcome(job: Job) -> Outcome:
+def _outcome(job: ScriptJob) -> Reply:
     import gmsh
 
     messages = _parse(gmsh, job.script)
     if misread := _misread(messages):
-        return Outcome(misread=misread)
+        return Reply(misread=misread)
     try:
-        return Outcome(job.extract(gmsh, _notes(gmsh, job.script, messages), *job.arguments))
+        return Reply(job.extract(gmsh, _notes(gmsh, job.script, messages), *job.arguments))
     except InputError as refusal:
-        return Outcome(error=refusal)
+        return Reply(error=refusal)
     except Exception as error:
         if type(error) is Exception:  # gmsh's own
-            return Outcome(error=InputError(f"gmsh says: {error}; correct the script"))
-        return Outcome(error=RuntimeError(traceback.format_exc()))
+            return Reply(error=InputError(f"gmsh says: {error}; correct the script"))
+        return Reply(error=RuntimeError(traceback.format_exc()))
 
 
 def _end_with_parent() -> None:

@@ -17,7 +17,7 @@ START = re.compile(rb"\s*\$(\w+)[ \t\r]*\n")
 FORTRAN = bytes.maketrans(b"dD", b"ee")
 
 
-class Stream:
+class Section:
     """The numbers of one section. `types` maps int, size and real to binary types, or is None for text."""
 
     def __init__(self, name: str, body: bytes, line: int, types: dict[str, str] | None) -> None:
@@ -126,10 +126,10 @@ class Sections:
             self.bodies[name] = data[start.end() : end], data.count(b"\n", 0, start.end()) + 1
             position = end + 1
 
-    def stream(self, name: str) -> Stream:
+    def stream(self, name: str) -> Section:
         if name not in self.bodies:
             raise InputError(f"has no ${name} section: it is cut off, or was saved before meshing; {AGAIN}")
-        return Stream(name, *self.bodies[name], self.types)
+        return Section(name, *self.bodies[name], self.types)
 
     def names(self) -> tuple[tuple[int, int, str], ...]:
         """The dimension, number and name of each named physical group."""

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from scatres.files.read.gmsh.elements import Block, kind_of
-from scatres.files.read.gmsh.sections import Sections, Stream
+from scatres.files.read.gmsh.sections import Section, Sections
 from scatres.problem.array_types import Indices, Real
 
 # The tags and the coordinates of the nodes, and the elements.
@@ -15,7 +15,7 @@ Listed = tuple[Indices, Real, list[Block]]
 Whole = tuple[int, tuple[int, ...]]
 
 
-def _rows_2(stream: Stream) -> Iterator[tuple[int, list[int], list[int]]]:
+def _rows_2(stream: Section) -> Iterator[tuple[int, list[int], list[int]]]:
     """The type, the tags and the nodes of each element."""
     count = stream.text_count()
     left = (len(stream.body) - stream.done) // 4 if stream.types else len(stream.numbers) - stream.done
@@ -68,7 +68,7 @@ def version_2(file: Sections) -> Listed:
     return tags, xyz, [Block(kind_of(n), e, g, np.array(rows)) for (n, e, g), rows in blocks.items()]
 
 
-def _entities(stream: Stream, partitioned: bool) -> dict[tuple[int, int], Whole | None]:
+def _entities(stream: Section, partitioned: bool) -> dict[tuple[int, int], Whole | None]:
     """What each dimension and entity is a part of; None for a cut between partitions."""
     if partitioned:
         stream.one("size")

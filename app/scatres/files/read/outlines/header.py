@@ -26,7 +26,7 @@ LETTERS = {"x", "y", "z"}
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """The columns in which most rows have numbers, and the header if there is one.
 
     `axes` are the columns of x, y and perhaps z, if the header names them. `names` are all of its names.
@@ -75,7 +75,7 @@ def _check_units(row: Row, axes: tuple[int, ...], count: int) -> None:
         raise row.error("gives x and y in different units; convert them to one")
 
 
-def _from_header(row: Row, typical: Row) -> Layout | None:
+def _from_header(row: Row, typical: Row) -> TableLayout | None:
     cells = _cells(UNIT.sub("", row.text or row.comment), row.delimiter)
     names = list(map(words, cells))
     every = set().union(*names)
@@ -101,7 +101,7 @@ def _from_header(row: Row, typical: Row) -> Layout | None:
     zs = [i for i, name in enumerate(names) if name == third and i in typical.numeric]
     axes = (xs[0], ys[0], *zs[:1])
     _check_units(row, axes, len(names))
-    return Layout(typical.numeric, len(names), row, axes, tuple(cells))
+    return TableLayout(typical.numeric, len(names), row, axes, tuple(cells))
 
 
 def _numbers_columns(row: Row) -> bool:
@@ -135,7 +135,7 @@ def _is_pandas_header(rows: Rows, typical: Indices) -> bool:
     )
 
 
-def find_layout(rows: Rows) -> Layout:
+def find_layout(rows: Rows) -> TableLayout:
     patterns = Counter[tuple[int, ...]]()
     for form, count in zip(reversed(rows.forms), np.bincount(rows.form_of)[::-1].tolist(), strict=True):
         patterns[form.numeric] += count * (len(form.numeric) >= 2)
@@ -152,7 +152,7 @@ def find_layout(rows: Rows) -> Layout:
             return layout
     width = len(first.cells)
     if above and _numbers_columns(above[0]) and len(above[0].numeric) == len(usual) - 1:
-        return Layout(usual, width, above[0])
+        return TableLayout(usual, width, above[0])
     if above and not above[0].numeric and len(above[0].cells) == width and rows.delimiter != " ":
-        return Layout(usual, width, names=tuple(above[0].cells))
-    return Layout(usual, width, first if _is_pandas_header(rows, typical) else None)
+        return TableLayout(usual, width, names=tuple(above[0].cells))
+    return TableLayout(usual, width, first if _is_pandas_header(rows, typical) else None)

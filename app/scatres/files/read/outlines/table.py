@@ -8,7 +8,7 @@ import numpy as np
 from scatres.errors import InputError
 from scatres.files.read.messages import listed
 from scatres.files.read.outlines.columns import Column, coordinates, other_columns
-from scatres.files.read.outlines.header import Layout, find_layout
+from scatres.files.read.outlines.header import TableLayout, find_layout
 from scatres.files.read.outlines.listing import XY, Break, Listing
 from scatres.files.read.outlines.plane import in_plane
 from scatres.files.read.outlines.remarks import (
@@ -35,7 +35,7 @@ class _Table:
     """`lines` are the indices of the rows that are points, and `others` of the other rows with content."""
 
     rows: Rows
-    layout: Layout
+    layout: TableLayout
     lines: Indices
     others: Indices
 
@@ -92,7 +92,7 @@ def _empty_lines(table: _Table) -> dict[int, Break]:
     return breaks
 
 
-def _is_heading(row: Row, layout: Layout) -> bool:
+def _is_heading(row: Row, layout: TableLayout) -> bool:
     """Whether the row is the header, the header again, or the name of one of an airfoil's surfaces."""
     repeated = layout.header and row.cells == layout.header.cells
     initials = [cell[:1].lower() for cell in row.cells]

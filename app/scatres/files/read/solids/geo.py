@@ -12,7 +12,7 @@ import numpy as np
 from scatres.errors import InputError
 from scatres.files.read.gmsh.members import labelled
 from scatres.problem.drawings.drawing import VOID, VOLUME
-from scatres.problem.solids.surfaces import Model, Surfaces, rooms_in_shells
+from scatres.problem.solids.surfaces import CadModel, Surfaces, rooms_in_shells
 
 # The triangles that stand for the faces show how these lie, and measure the bodies to two parts in 100.
 OPTIONS = {
@@ -49,7 +49,7 @@ def _strip(gmsh: Any) -> None:
         gmsh.option.setNumber(f"Mesh.{name}", value)
 
 
-def _model(gmsh: Any, tags: list[int]) -> Model:
+def _model(gmsh: Any, tags: list[int]) -> CadModel:
     """The geometry as text: a BREP file, or for gmsh's own kernel a script of nothing but entities."""
     occ = gmsh.model.occ
     theirs = {tag for _, tag in occ.getEntities(2)}
@@ -61,11 +61,11 @@ def _model(gmsh: Any, tags: list[int]) -> Model:
         gmsh.write(str(path))
         text = path.read_text(errors="replace")
     if path.suffix == ".brep":
-        return Model(
+        return CadModel(
             ".brep", text, {tag: (*occ.getCenterOfMass(2, tag), occ.getMass(2, tag)) for tag in tags}
         )
     lines = [line for line in text.split(";") if ENTITY.match(line) and "=" in line]
-    return Model(".geo", "".join(f"{line};" for line in lines) + "\n", {})
+    return CadModel(".geo", "".join(f"{line};" for line in lines) + "\n", {})
 
 
 def trace_surfaces(gmsh: Any, notes: list[str]) -> Surfaces:
