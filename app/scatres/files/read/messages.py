@@ -8,6 +8,11 @@ from scatres.errors import InputError
 
 # A longer list in a message is no longer read.
 MOST_LISTED = 20
+# Remedies for a solid's file where a plane one was expected. What is not flat may be a solid's surface.
+OR_SOLID = ', or, for a solid, set space = "3d"'
+SOLID_OR_PLANE = (
+    'for a solid, set space = "3d"; for a plane problem, draw and mesh it in two dimensions, in the xy-plane'
+)
 
 
 @contextlib.contextmanager

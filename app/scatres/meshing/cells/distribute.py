@@ -20,14 +20,7 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from scatres.meshing.cells.grading import Subdivision
-from scatres.meshing.cells.triangulation import (
-    AXIS,
-    INTERFACE,
-    SEAM,
-    Triangulation,
-    barycentric,
-    lattice,
-)
+from scatres.meshing.cells.triangulation import AXIS, INTERFACE, SEAM, Triangulation, barycentric, lattice
 from scatres.problem.array_types import Indices, Real
 from scatres.problem.geometry.arcs import as_xy
 from scatres.problem.solids.polyhedra import distinct
@@ -95,11 +88,11 @@ class _Numbering:
         return cells, points
 
 
-def positions_in(points: Indices, wanted: Indices) -> Indices:
-    """Which of the lattice `points` each of the `wanted` ones, along the last axis, is."""
+def child_nodes(points: Indices, children: Indices, degree: int) -> Indices:
+    """For each of the `children` of a cell, which of its lattice `points` the nodes of `degree` are."""
     index = np.empty(points.max(axis=0)[1:] + 1, np.int64)
     index[*points.T[1:]] = np.arange(len(points))
-    return index[*wanted.T[1:]].T
+    return index[*(lattice_nodes(points.shape[1] - 1, degree) @ children).T[1:]].T
 
 
 def nodes_in(entities: Iterable[int], order: int) -> int:
@@ -121,15 +114,15 @@ def child_corners(splits: int) -> Indices:
     return corners[np.lexsort((corners[:, :, 2].sum(axis=1), corners[:, :, 1].min(axis=1)))]
 
 
-def reference_nodes(cell: str, degree: int, variant: basix.LagrangeVariant = WARPED) -> Real:
+def _reference_nodes(dimension: int, degree: int, variant: basix.LagrangeVariant = WARPED) -> Real:
     """The barycentric coordinates of an element's nodes."""
-    nodes = barycentric(basix.ufl.element("P", cell, degree, variant).basix_element.points)
+    nodes = barycentric(basix.ufl.element("P", CELLS[dimension], degree, variant).basix_element.points)
     return np.where(np.abs(nodes) < 1e-12, 0, nodes)  # rounding must not take a node off its facet
 
 
-def lattice_nodes(cell: str, degree: int) -> Indices:
+def lattice_nodes(dimension: int, degree: int) -> Indices:
     """The lattice point of each of an element's nodes."""
-    return np.rint(reference_nodes(cell, degree, EQUISPACED) * degree).astype(int)
+    return np.rint(_reference_nodes(dimension, degree, EQUISPACED) * degree).astype(int)
 
 
 def inherited(tags: Indices, parents: Indices, corners: Real | Indices, rows: Any = slice(None)) -> Indices:
@@ -175,8 +168,8 @@ def refined_mesh(
     dimension, splits = centres.shape[1], int(children.max())
     points = lattice(degree * splits, dimension)
     numbering, warped = _Numbering(cells[order], points), np.empty(points.shape)
-    nodes = positions_in(points, lattice_nodes(CELLS[dimension], degree) @ children)
-    warped[nodes] = reference_nodes(CELLS[dimension], degree) @ children / splits
+    nodes = child_nodes(points, children, degree)
+    warped[nodes] = _reference_nodes(dimension, degree) @ children / splits
 
     mine = share(comm, len(cells) * len(children))
     first, skip = divmod(mine.start, len(children))

@@ -7,16 +7,8 @@ import numpy as np
 from dolfinx import fem
 from scipy.spatial import KDTree
 
-from scatres.meshing.cells.distribute import (
-    EQUISPACED,
-    WARPED,
-    TaggedMesh,
-    child_corners,
-    inherited,
-    lattice_nodes,
-    mesh_of,
-    positions_in,
-)
+from scatres.meshing.cells import distribute
+from scatres.meshing.cells.distribute import TaggedMesh
 from scatres.meshing.cells.triangulation import AXIS, INTERFACE, OUTER, SIDES
 from scatres.meshing.imported.file_cells import curve_tags, on_circle
 from scatres.problem.array_types import Indices, Points
@@ -54,8 +46,8 @@ def _remade(
     """The mesh with nodes at `z`, each side split, at `degree`; the parent of each cell; its sides' tags."""
     order = degree * splits
     # A Lagrange space numbers the new nodes across ranks; its variants all list them in the same order.
-    dofmap = fem.functionspace(mesh, basix.ufl.element("P", "triangle", order, WARPED)).dofmap
-    points = lattice_nodes("triangle", order)
+    dofmap = fem.functionspace(mesh, basix.ufl.element("P", "triangle", order, distribute.WARPED)).dofmap
+    points = distribute.lattice_nodes(2, order)
     source = mesh.ufl_domain().ufl_coordinate_element().basix_element
     local, numbers = dofmap.list[: mesh.topology.index_map(2).size_local], dofmap.index_map
     x = np.zeros(numbers.size_local + numbers.num_ghosts, complex)
@@ -63,14 +55,14 @@ def _remade(
     # Tabulating the map leaves rounding in r, which must be 0 on the axis.
     x.real[dofmap.list[((tags == AXIS)[:, None] & (points == 0)).any(axis=2)]] = 0
 
-    children = child_corners(splits)
-    nodes = positions_in(points, lattice_nodes("triangle", degree) @ children)
+    children = distribute.child_corners(splits)
+    nodes = distribute.child_nodes(points, children, degree)
     cells = local[:, nodes].reshape(-1, nodes.shape[1])
     cells = numbers.local_to_global(cells.ravel()).reshape(cells.shape)
-    new = mesh_of(mesh.comm, cells, as_xy(x[: numbers.size_local]), degree, EQUISPACED)
+    new = distribute.mesh_of(mesh.comm, cells, as_xy(x[: numbers.size_local]), degree, distribute.EQUISPACED)
     before = mesh.comm.exscan(len(cells)) or 0
     parents, child = np.divmod(new.topology.original_cell_index - before, len(children))
-    return new, parents, inherited(tags, parents, children, child)
+    return new, parents, distribute.inherited(tags, parents, children, child)
 
 
 def _side_tags(mesh: Any, drawing: Drawing, layout: Layout) -> Indices:

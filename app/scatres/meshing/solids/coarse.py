@@ -1,15 +1,14 @@
 """Make the coarse mesh: as few cells as will do, made smaller only where they fold or miss the surface."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from scatres.errors import InputError
 from scatres.meshing.cells.grading import Subdivision
-from scatres.meshing.solids import fill
 from scatres.meshing.solids.bisection import split
+from scatres.meshing.solids.fill import Coarse, fill, vertex_sizes
 from scatres.meshing.solids.skin import Skin, sphere_skin
 from scatres.meshing.solids.spacing import GRADATION, Spacing
 from scatres.meshing.solids.tetrahedra import Tetrahedra
@@ -33,14 +32,6 @@ UNEVEN = 3.0
 NEARBY = 64
 # Flat triangles on Γ_R are drawn this much smaller than other cells, since the cells on them lean.
 OUTER_SIZE = 0.9
-
-
-@dataclass(frozen=True, eq=False)
-class Coarse:
-    """The `mesh`, and a point in each of the sealed `cavities` that it leaves out."""
-
-    mesh: Tetrahedra
-    cavities: Real
 
 
 def _divided(mesh: Tetrahedra, bad: Indices) -> Tetrahedra:
@@ -86,7 +77,7 @@ def _around(skin: Skin, triangles: Indices) -> Real:
 
 def _before_filling(skin: Skin, misfit: float) -> Real:
     """Spots where triangles face far smaller ones, or keep the skin from following the surface."""
-    sizes = fill.vertex_sizes(skin)
+    sizes = vertex_sizes(skin)
     distances, triangles = KDTree(skin.middles).query(skin.points, min(NEARBY, len(skin.triangles)))
     gaps = np.maximum(distances - skin.longest[triangles] / 3, 0)
     sheets = components(len(sizes), skin.edges)
@@ -109,9 +100,9 @@ def coarse_mesh(covering: Callable[[Spacing], Skin], spacing: Spacing, radius: f
         if len(places := crossings(skin.points, skin.triangles)):
             spots, place = _around(skin, tree.query(places, min(4 * 2**attempt, count))[1]), places[0]
         elif settled or attempt >= ROUNDS // 2 or not len(spots := _before_filling(skin, spacing.misfit)):
-            filling = fill.fill(skin.joined(sphere_skin(radius, size, skin.degree)), spacing)
-            if filling.mesh is None:
-                spots = _around(skin, filling.lost[filling.lost < count])
+            filling = fill(skin.joined(sphere_skin(radius, size, skin.degree)), spacing)
+            if not isinstance(filling, Coarse):
+                spots = _around(skin, filling[filling < count])
                 size *= SHRINK**0.5
             else:
                 spacing.check_cells(len(filling.mesh.cells))

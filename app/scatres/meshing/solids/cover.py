@@ -80,16 +80,13 @@ def _generate(gmsh: Any, faces: Mapping[int, TaggedFace], spacing: Spacing, fram
     model.setVisibility(model.getEntities(), 0, True)
     model.setVisibility([(2, tag) for tag in faces], 1, True)
     model.mesh.setSizeCallback(size)
-    try:
+    model.mesh.generate(2)
+    few = [tag for tag in faces if 1 < len(model.mesh.getElementsByType(2, tag)[0]) <= FEW]
+    if few and len(faces) <= FEW and not len(spacing.spots):
+        model.mesh.clear()
+        for tag in few:
+            model.mesh.setAlgorithm(2, tag, MESH_ADAPT)
         model.mesh.generate(2)
-        few = [tag for tag in faces if 1 < len(model.mesh.getElementsByType(2, tag)[0]) <= FEW]
-        if few and len(faces) <= FEW and not len(spacing.spots):
-            model.mesh.clear()
-            for tag in few:
-                model.mesh.setAlgorithm(2, tag, MESH_ADAPT)
-            model.mesh.generate(2)
-    finally:
-        model.mesh.removeSizeCallback()
     return curves
 
 

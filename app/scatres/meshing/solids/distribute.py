@@ -5,11 +5,7 @@ from itertools import permutations
 import numpy as np
 from mpi4py import MPI
 
-from scatres.meshing.cells.distribute import (
-    TaggedMesh,
-    inherited,
-    refined_mesh,
-)
+from scatres.meshing.cells.distribute import TaggedMesh, inherited, refined_mesh
 from scatres.meshing.cells.triangulation import INTERFACE
 from scatres.meshing.solids.graded import Graded
 from scatres.problem.array_types import Indices

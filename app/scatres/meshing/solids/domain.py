@@ -14,9 +14,10 @@ from scatres.meshing.cells.distribute import TaggedMesh, count_nodes
 from scatres.meshing.domain import Domain, Level
 from scatres.meshing.sizes import Sampled
 from scatres.meshing.solids import coverings
-from scatres.meshing.solids.coarse import SHRINK, Coarse, coarse_mesh
+from scatres.meshing.solids.coarse import SHRINK, coarse_mesh
 from scatres.meshing.solids.coverings import Unmeshable
 from scatres.meshing.solids.distribute import build_mesh
+from scatres.meshing.solids.fill import Coarse
 from scatres.meshing.solids.graded import Graded
 from scatres.meshing.solids.grading import graded
 from scatres.meshing.solids.memory import peak_bytes

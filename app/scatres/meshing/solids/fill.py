@@ -33,11 +33,10 @@ UNKNOWN = -2
 
 
 @dataclass(frozen=True, eq=False)
-class Filling:
-    """The `mesh`, or else the triangles of the skin that gmsh `lost`. `cavities` are in sealed ones."""
+class Coarse:
+    """The `mesh`, and a point in each of the sealed `cavities` that it leaves out."""
 
-    mesh: Tetrahedra | None
-    lost: Indices
+    mesh: Tetrahedra
     cavities: Real
 
 
@@ -74,10 +73,7 @@ def _delaunay(gmsh: Any, skin: Skin, spacing: Spacing, inside: Tetrahedra | None
         )
 
     model.mesh.setSizeCallback(size)
-    try:
-        model.mesh.generate(3)
-    finally:
-        model.mesh.removeSizeCallback()
+    model.mesh.generate(3)
     nodes, coordinates, _ = model.mesh.getNodes()
     points = coordinates.reshape(-1, 3)
     # gmsh numbers the nodes afresh, so the skin's are known by their places.
@@ -106,7 +102,7 @@ def _materials(skin: Skin, cells: Indices, triangles: Indices) -> tuple[Indices,
     return materials, components(len(cells), pairs[(materials[pairs // 4] != CLOSED).all(axis=1)] // 4)
 
 
-def _filling(skin: Skin, spacing: Spacing, inside: Tetrahedra | None) -> Filling:
+def _filling(skin: Skin, spacing: Spacing, inside: Tetrahedra | None) -> Coarse | Indices:
     with gmsh_model(cover.OPTIONS | OPTIONS) as gmsh:
         try:
             points, cells = _delaunay(gmsh, skin, spacing, inside)
@@ -117,16 +113,17 @@ def _filling(skin: Skin, spacing: Spacing, inside: Tetrahedra | None) -> Filling
     triangles = rows_in(skin.triangles, cells[:, FACES])
     lost = np.setdiff1d(np.arange(len(skin.triangles)), triangles)
     if len(lost):
-        return Filling(None, lost, np.zeros((0, 3)))
+        return lost
     materials, regions = _materials(skin, cells, triangles)
     reached = regions == regions[np.isin(triangles, np.flatnonzero(skin.tags == OUTER)).any(axis=1)][0]
     sealed = np.flatnonzero(~reached & (materials != CLOSED))
     cavities = points[cells[sealed[np.unique(regions[sealed], return_index=True)[1]]]].mean(axis=1)
-    return Filling(Tetrahedra(skin, points, cells[reached], materials[reached]), lost, cavities)
+    return Coarse(Tetrahedra(skin, points, cells[reached], materials[reached]), cavities)
 
 
-def fill(skin: Skin, spacing: Spacing) -> Filling:
+def fill(skin: Skin, spacing: Spacing) -> Coarse | Indices:
+    """The mesh, or else the triangles of the skin that gmsh has lost."""
     first = _filling(skin, spacing, None)
-    if first.mesh is None or min(spacing.sizes.values()) > SLOW * spacing.sizes[0]:
+    if not isinstance(first, Coarse) or min(spacing.sizes.values()) > SLOW * spacing.sizes[0]:
         return first
     return _filling(skin, spacing, first.mesh)

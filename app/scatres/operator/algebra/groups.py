@@ -1,7 +1,7 @@
 """Copies of B(k) on groups of ranks, so that the groups can work at different k at once."""
 
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -58,7 +58,7 @@ def _joined(operator: Operator, comm: MPI.Comm, rows: range, pieces: list[Any]) 
     return replace(operator, pencil=pencil, rim=rim - rows.start, u=u)
 
 
-class Groups:
+class Groups(AbstractContextManager["Groups"]):
     """`count` groups of consecutive ranks. `operator` is B(k), distributed over this rank's group."""
 
     def __init__(self, whole: Operator, count: int) -> None:
@@ -73,9 +73,6 @@ class Groups:
             self.homes = self.world.allgather(own)
             sent = [_piece(whole, _overlap(own, rows)) for rows in self.world.allgather(self.rows)]
             self.operator = _joined(whole, comm, self.rows, self.world.alltoall(sent))
-
-    def __enter__(self) -> "Groups":
-        return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         # Freeing is collective, and an error may have struck this rank alone.

@@ -39,14 +39,14 @@ def stacked(blocks: Sequence[Points]) -> Points:
     return np.concatenate([np.pad(block, ((0, 0), (0, terms - block.shape[1]))) for block in blocks])
 
 
-def flattened(xyz: Real) -> Points:
+def flattened(xyz: Real, other_remedy: str = "") -> Points:
     """The points x + iy, if they share one z."""
     if not np.isfinite(xyz).all():
         raise InputError("has coordinates that are not finite; correct them")
     if np.ptp(xyz[:, 2]) > 1e-9 * np.ptp(xyz, axis=0).max():
         raise InputError(
             f"is not flat: z runs from {xyz[:, 2].min():.6g} to {xyz[:, 2].max():.6g}; "
-            "draw it in the xy-plane"
+            f"draw it in the xy-plane{other_remedy}"
         )
     return xyz[:, 0] + 1j * xyz[:, 1]
 

@@ -21,13 +21,18 @@ def cell_facets(mesh: Any) -> Indices:
     return mesh.topology.connectivity(2, 1).array.reshape(-1, 3)[: mesh.topology.index_map(2).size_local]
 
 
-def _check(mesh: Any, cell_tags: Any, facet_tags: Any) -> None:
+def check_mesh(mesh: Any, cell: str, file: str, needs: str) -> None:
+    """Refuse all but a DOLFINx mesh of such a `cell`. `file` and `needs` are parts of the messages."""
     if not all(hasattr(mesh, name) for name in ("topology", "geometry", "comm")):
-        raise InputError(f"expected a DOLFINx mesh, or read_mesh(path) for a gmsh file, not {mesh!r}")
-    if mesh.topology.cell_name() != "triangle":
-        raise InputError(f"the mesh has {mesh.topology.cell_name()} cells; scatres needs triangles")
+        raise InputError(f"expected a DOLFINx mesh, or read_mesh(path) for {file}, not {mesh!r}")
+    if mesh.topology.cell_name() != cell:
+        raise InputError(f"the mesh has {mesh.topology.cell_name()} cells; {needs}")
     if mesh.geometry.x.dtype != np.float64:
         raise InputError("the mesh has single precision; make it with dtype=numpy.float64")
+
+
+def _check(mesh: Any, cell_tags: Any, facet_tags: Any) -> None:
+    check_mesh(mesh, "triangle", "a gmsh file", "scatres needs triangles")
     for name, tags, dimension in (("cell_tags", cell_tags, 2), ("facet_tags", facet_tags, 1)):
         if tags is None:
             continue

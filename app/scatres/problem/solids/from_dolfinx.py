@@ -6,20 +6,14 @@ from typing import Any
 import numpy as np
 
 from scatres.errors import InputError
-from scatres.problem.drawings.from_dolfinx import labelled, labels_of
+from scatres.problem.drawings.from_dolfinx import check_mesh, labelled, labels_of
 from scatres.problem.solids.polyhedra import distinct
 from scatres.problem.solids.surfaces import FACES, Surfaces, parting_faces
 
 
 def _check(mesh: Any, cell_tags: Any, facet_tags: Any) -> None:
-    if not all(hasattr(mesh, name) for name in ("topology", "geometry", "comm")):
-        raise InputError(
-            f"expected a DOLFINx mesh, or read_mesh(path) for a gmsh file in space, not {mesh!r}"
-        )
-    if mesh.topology.cell_name() != "tetrahedron":
-        raise InputError(f'the mesh has {mesh.topology.cell_name()} cells; space = "3d" needs tetrahedra')
-    if mesh.geometry.x.dtype != np.float64:
-        raise InputError("the mesh has single precision; make it with dtype=numpy.float64")
+    check_mesh(mesh, "tetrahedron", "a gmsh file in space", 'space = "3d" needs tetrahedra')
+    mesh.topology.create_entities(2)
     for name, tags, dimension in (("cell_tags", cell_tags, 3), ("facet_tags", facet_tags, 2)):
         count = mesh.topology.index_map(dimension).size_global
         if tags is not None and (
@@ -30,8 +24,6 @@ def _check(mesh: Any, cell_tags: Any, facet_tags: Any) -> None:
 
 def surfaces_of(mesh: Any, cell_tags: Any, facet_tags: Any) -> Surfaces:
     """The ranks exchange the vertices' numbers of all cells, but coordinates only on the surfaces."""
-    if hasattr(mesh, "topology"):
-        mesh.topology.create_entities(mesh.topology.dim - 1)
     _check(mesh, cell_tags, facet_tags)
     comm, topology, geometry = mesh.comm, mesh.topology, mesh.geometry
     topology.create_connectivity(3, 2)

@@ -8,9 +8,9 @@ from scatres.errors import InputError
 from scatres.files.read.gmsh.contents import read_contents
 from scatres.files.read.gmsh.elements import Block
 from scatres.files.read.gmsh.members import labelled, loose
-from scatres.files.read.gmsh.plane import SOLID_OR_PLANE, in_plane
+from scatres.files.read.messages import OR_SOLID, SOLID_OR_PLANE
 from scatres.problem.array_types import Indices, Points
-from scatres.problem.drawings.drawing import CURVE, SURFACE, VOID, VOLUME, Drawing, area, place
+from scatres.problem.drawings.drawing import CURVE, SURFACE, VOID, VOLUME, Drawing, area, flattened, place
 from scatres.problem.drawings.sides import Sides, looked_up, pair_keys, refuse_overlap
 
 
@@ -44,7 +44,7 @@ def read_msh(path: Path) -> Drawing:
     # Nodes of no element, such as an arc's centre, may lie anywhere.
     used = np.unique(np.concatenate([block.nodes.ravel() for block in blocks]))
     points = np.zeros(len(xyz), complex)
-    points[used] = in_plane(xyz[used])
+    points[used] = flattened(xyz[used], OR_SOLID)
     own, labels, notes = labelled([(block.kind.dimension, block.entity, block.groups) for block in blocks])
     surfaces = {block.entity for block in blocks if block.kind.dimension == SURFACE}
     if version == 2 and len(surfaces) > 1 and not any(block.groups for block in blocks):

@@ -9,9 +9,8 @@ import numpy as np
 from scatres.errors import InputError
 from scatres.files.read.gmsh.members import labelled, loose
 from scatres.files.read.gmsh.pieces import Piece, pieces
-from scatres.files.read.gmsh.plane import SOLID_OR_PLANE, in_plane
-from scatres.files.read.messages import at
-from scatres.problem.drawings.drawing import CURVE, SURFACE, VOID, VOLUME, Drawing, place, stacked
+from scatres.files.read.messages import OR_SOLID, SOLID_OR_PLANE, at
+from scatres.problem.drawings.drawing import CURVE, SURFACE, VOID, VOLUME, Drawing, flattened, place, stacked
 from scatres.problem.drawings.faces import around_surface
 
 
@@ -104,7 +103,7 @@ def trace(gmsh: Any, notes: list[str]) -> Drawing:
             inner |= dict.fromkeys([*embedded, *(tag for tag in passes if passes[tag] > 1)], label[surface])
     unattached = {tag for dimension, tag, groups in entities if dimension == CURVE and groups} - attached
     tags = sorted(set(inner).union(*rims.values()))
-    in_plane(np.concatenate([_points(model, tag, np.linspace(0, 1, 5)) for tag in tags]))
+    flattened(np.concatenate([_points(model, tag, np.linspace(0, 1, 5)) for tag in tags]), OR_SOLID)
     curves = _Curves(model, tags)
     drawing = Drawing(
         np.array(curves.points),
