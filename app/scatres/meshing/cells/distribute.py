@@ -21,7 +21,7 @@ from scipy.spatial import KDTree
 
 from scatres.meshing.cells.grading import Subdivision
 from scatres.meshing.cells.triangulation import AXIS, INTERFACE, SEAM, Triangulation, barycentric, lattice
-from scatres.problem.array_types import Indices, Real
+from scatres.problem.array_types import Indices, Points, Real
 from scatres.problem.geometry.arcs import as_xy
 from scatres.problem.solids.polyhedra import distinct
 from scatres.runtime.parallel import share
@@ -136,6 +136,11 @@ def inherited(tags: Indices, parents: Indices, corners: Real | Indices, rows: An
     return np.where(own >= 0, tags[parents[:, None], own], INTERFACE)
 
 
+def compact_order(centres: NDArray[Any]) -> Indices:
+    """A k-d tree lists nearby cells together, so that consecutive shares of them are compact."""
+    return KDTree(as_xy(centres) if centres.ndim == 1 else centres, leafsize=1).indices
+
+
 def stay_partitioner(comm: MPI.Comm, count: int) -> Any:
     """A partitioner that leaves each cell on the rank that made it."""
     ranks = dolfinx.graph.adjacencylist(np.full((count, 1), comm.rank, np.int32))
@@ -152,7 +157,7 @@ def mesh_of(comm: MPI.Comm, cells: Indices, x: Real, degree: int, variant: Any =
 def refined_mesh(
     comm: MPI.Comm,
     cells: Indices,
-    centres: Real,
+    centres: Points | Real,
     place: Callable[[Indices, Real], Real],
     children: Indices,
     degree: int,
@@ -163,9 +168,7 @@ def refined_mesh(
     Through these a curved side has the error O(h^2p) on average, like the eigenvalues; through equispaced
     ones only O(h^(p+1)).
     """
-    # A k-d tree lists nearby cells together, so that consecutive shares of them are compact.
-    order = KDTree(centres, leafsize=1).indices
-    dimension, splits = centres.shape[1], int(children.max())
+    order, dimension, splits = compact_order(centres), cells.shape[1] - 1, int(children.max())
     points = lattice(degree * splits, dimension)
     numbering, warped = _Numbering(cells[order], points), np.empty(points.shape)
     nodes = child_nodes(points, children, degree)
@@ -201,7 +204,7 @@ def build_mesh(
     def place(cells: Indices, at: Real) -> Real:
         return as_xy(coarse.map(parts.parents[cells], np.einsum("ni,nij->nj", at, parts.corners[cells])))
 
-    centres, children = as_xy(coarse.map(parts.parents, parts.corners.mean(axis=1))), child_corners(2**refine)
+    centres, children = coarse.map(parts.parents, parts.corners.mean(axis=1)), child_corners(2**refine)
     mesh, homes, child = refined_mesh(comm, parts.cells, centres, place, children, degree)
     tags = np.append(coarse.tags, INTERFACE)[coarse.side_edges]
     tags = inherited(inherited(tags, parts.parents, parts.corners), homes, children, child)
