@@ -34,20 +34,28 @@ def sparse(matrix):
 
 
 def assert_assemblers_agree(problem, level, orders):
-    """Term by term, and each entry against the diagonal of its row and column, however small its cell is."""
+    """Term by term, and each entry against the diagonal of its row and column, however small its cell is.
+
+    Coordinates near 1 give a cell of size h its Jacobian only to some tens of ε p² / h.
+    """
     job = job_for(problem, REGION, None, None, {})
     domain = job.domain(level.degree)
     fast, plain = (job.discretise(domain, level, plain) for plain in (False, True))
+    geometry = fast.tagged.mesh.geometry
+    sides = np.diff(geometry.x[geometry.dofmaps[0][:, [0, 1, 2, 0]]], axis=1)
+    heights = np.linalg.norm(np.cross(sides[:, 0], sides[:, 1]), axis=1) / np.linalg.norm(sides, axis=2).max(
+        1
+    )
+    noise = np.zeros(fast.size)
+    np.maximum.at(noise, fast.space.dofmap.list, 1e-11 + 1e-14 * level.degree**2 / heights[:, None])
     for order in orders:
         pencil, other = fast.pencil(order), plain.pencil(order)
         assert (pencil.indices == other.indices).all()
-        for term, same, sizes in zip(
-            pencil.terms, other.terms, np.sqrt(abs(pencil.diagonals.T)), strict=True
-        ):
+        for term, same, diagonal in zip(pencil.terms, other.terms, pencil.diagonals.T, strict=True):
+            allowed = np.sqrt(noise * abs(diagonal))
             assert term.factor == same.factor
-            assert (
-                abs(term.values - same.values) <= 1e-10 * sizes[pencil.entry_rows] * sizes[pencil.indices]
-            ).all()
+            scales = allowed[pencil.entry_rows] * allowed[pencil.indices] + 1e-300
+            assert (abs(term.values - same.values) / scales).max() <= 1
     return fast
 
 

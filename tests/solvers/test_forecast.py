@@ -9,6 +9,7 @@ from scatres.cli.work import working
 from scatres.problem.settings import Settings
 from scatres.runtime.notice import Notice
 from scatres.studies.shared.job import Job
+from scatres.studies.shared.request import job_for
 from scatres.studies.solve.forecast import forecast
 from scatres.studies.solve.tolerance import to_tolerance
 
@@ -52,3 +53,12 @@ def test_a_notice_is_shown_at_once(terminal, capsys, monkeypatch):
         progress("meshing")
         progress(Notice("this [job] will take hours"))
         assert "this [job] will take hours" in capsys.readouterr().err
+
+
+def test_a_short_surface_wave_makes_a_job_long():
+    def warning(admittance):
+        lined = Problem([Obstacle(Sphere(), admittance=admittance)], space="3d")
+        return forecast(job_for(lined, (2, 2.1, -0.05, 0), None, None, {}))
+
+    assert warning(0.5) is None
+    assert "will take" in warning(0.01 - 40j)

@@ -133,15 +133,10 @@ class Verification:
     def _remarks(self) -> list[str]:
         notes = [f"note: {note}" for note in self._first.notes]
         failed = sum(check.binding and not check.passed for check in self.checks)
-        notes += [check.words for check in self.checks if check.passed or not check.binding]
-        return [
-            *notes,
-            f"the solvers agree to {AGREEMENT:g}"
-            if self.agree
-            else "the solvers disagree"
-            if len(self.shortfalls) > failed
-            else "the solvers agree, but a check failed",
-        ]
+        verdict = (
+            "the solvers disagree" if len(self.shortfalls) > failed else f"the solvers agree to {AGREEMENT:g}"
+        )
+        return [*notes, "; ".join([verdict, *(check.words for check in self.checks)])]
 
     def table(self) -> Table:
         (headings, rows), keys = self._table(), 2 + bool(self.azimuthal_orders)

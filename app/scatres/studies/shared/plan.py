@@ -188,8 +188,7 @@ def plan_for(domain: Domain, window: Window, box: Region, settings: Settings) ->
         bound = order_bound(domain, [piece for piece, _ in boxes], _rims(box, places, scene))
         orders = range(bound.highest + 1)
         notes.append(
-            f"the orders m = 0 to {bound.highest} were solved. A higher one turns faster than any wave here "
-            f"can travel around the axis{'' if bound.proved else ', by asymptotic laws'}, and has no "
-            f"resonance"
+            f"the orders m = 0 to {bound.highest} were solved. No higher one has a resonance here: it turns "
+            f"faster than any wave can travel around the axis{'' if bound.proved else ', by asymptotic laws'}"
         )
     return Plan([Search(order, *piece) for order in orders for piece in boxes], window, tuple(notes), bound)

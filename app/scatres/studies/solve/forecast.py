@@ -1,12 +1,16 @@
 """Say at the start, from the geometry alone, that a job will be long, and how many resonances to expect."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
+from scatres.meshing.cells.triangulation import INTERFACE
 from scatres.meshing.sizes import PHASE_PER_CELL, VERTEX_DENSITY, Sampled, outer_radius
+from scatres.meshing.surface import Surface
+from scatres.meshing.surface_waves import surface_wavenumbers
 from scatres.problem.geometry.arrangement import Arrangement
+from scatres.problem.geometry.network import VOID
 from scatres.problem.geometry.shapes import as_xy
 from scatres.problem.materials.physics import Medium
 from scatres.studies.shared.job import Job
@@ -24,7 +28,7 @@ USUAL_FILL = 0.5
 
 
 @dataclass(frozen=True)
-class _Part:
+class _Extent:
     """An obstacle's `area` in the plane or the section, its `volume`, and its index: 0 if no wave enters."""
 
     area: float
@@ -38,14 +42,14 @@ def _index(job: Job, medium: Medium | None) -> float:
     return 1.0 if medium.varies else Sampled.of(medium.at(job.region.middle), np.zeros(1, complex)).index
 
 
-def _parts(job: Job) -> list[_Part]:
+def _parts(job: Job) -> list[_Extent]:
     """In the frame's units. Obstacles that overlap count twice."""
     scene, geometry, frame = job.scene, job.scene.geometry, job.frame
     indices = [_index(job, scene.media.get(number)) for number in range(1, len(scene.parts) + 1)]
     revolved = scene.space.revolved
     if not isinstance(geometry, Arrangement):
         share = USUAL_FILL * np.pi / max(len(indices), 1)
-        return [_Part(share / (1 + revolved), share * 4 / 3, index) for index in indices]
+        return [_Extent(share / (1 + revolved), share * 4 / 3, index) for index in indices]
     parts = []
     for shape, index in zip(geometry.shapes, indices, strict=True):
         if not shape.closed:
@@ -53,11 +57,24 @@ def _parts(job: Job) -> list[_Part]:
         points = shape.placed_points(frame.center, frame.size)
         area = shapely.Polygon(as_xy(np.maximum(points.real, 0) + 1j * points.imag if revolved else points))
         moment = area.area * area.centroid.x if area.area else 0
-        parts.append(_Part(area.area, 2 * np.pi * abs(moment), index))
+        parts.append(_Extent(area.area, 2 * np.pi * abs(moment), index))
     return parts
 
 
-def _weyl(job: Job, parts: list[_Part], dimension: int) -> float:
+def _surface_wavenumber(job: Job) -> float:
+    """The largest on any obstacle, if that were flat and in the open medium."""
+    scene, k = job.scene, job.box.contour()
+    media = {n: medium.at(job.region.middle) for n, medium in scene.media.items() if not medium.varies}
+    sides = np.array([*((0, VOID) for _ in scene.walls), *((0, n) for n in media)])
+    tags, zero = np.array([*scene.walls, *(INTERFACE for _ in media)]), np.zeros(len(sides))
+    flat = Surface(
+        tags, sides, np.outer(zero, scene.frame.origin), zero, np.inf + 0.0 * sides, zero, np.pi + zero, zero
+    )
+    waves = surface_wavenumbers(replace(scene, media=media), flat, k, False)
+    return float(waves[np.isfinite(waves)].max(initial=0))
+
+
+def _weyl(job: Job, parts: list[_Extent], dimension: int) -> float:
     """The modes of `parts` with Re k in the region's range, by Weyl's law, for one polarization."""
     low, high = max(job.scaled.re0, 0.0), max(job.scaled.re1, 0.0)
     if dimension == 2:
@@ -65,9 +82,10 @@ def _weyl(job: Job, parts: list[_Part], dimension: int) -> float:
     return sum(part.volume * part.index**3 for part in parts) * (high**3 - low**3) / (6 * np.pi**2)
 
 
-def _resonances(job: Job, parts: list[_Part]) -> float:
-    """The modes inside the obstacles, and one string of the waves that creep around them."""
-    low, high = max(job.scaled.re0, 0.0), max(job.scaled.re1, 0.0)
+def _resonances(job: Job, parts: list[_Extent]) -> float:
+    """The modes inside the obstacles, and one string of the waves that creep around them or cling to them."""
+    shortening = max(1.0, _surface_wavenumber(job) / job.box.reach)
+    low, high = (shortening * max(edge, 0.0) for edge in job.scaled[:2])
     if job.scene.space.plane:
         return _weyl(job, parts, 2) + 2 * (high - low)
     polarizations = 2 if job.scene.wave.vector else 1
@@ -80,13 +98,17 @@ def _resonances(job: Job, parts: list[_Part]) -> float:
     return polarizations * (_weyl(job, parts, 3) + high**2 - low**2)
 
 
-def _seconds(job: Job, parts: list[_Part]) -> float:
+def _seconds(job: Job, parts: list[_Extent]) -> float:
     space, region = job.scene.space, job.scaled
     radius, density = outer_radius(region, job.settings, job.frame), region.reach / PHASE_PER_CELL
     area, volume = np.pi * radius**2 / (1 + space.revolved), 4 / 3 * np.pi * radius**3
-    around = _Part(
+    around = _Extent(
         max(area - sum(p.area for p in parts), 0), max(volume - sum(p.volume for p in parts), 0), 1
     )
+    # Cells grow away from a surface wave, much as if a layer as deep as two of them had their size.
+    if (bound := _surface_wavenumber(job)) > region.reach:
+        depth = 2 * PHASE_PER_CELL / bound
+        parts = [*parts, _Extent(2 * np.pi * depth, 4 * np.pi * depth, bound / region.reach)]
     meshed = [*parts, around]
     if space.solid:
         unknowns = PER_CUBE * density**3 * sum(part.volume * part.index**3 for part in meshed)
