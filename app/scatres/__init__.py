@@ -13,7 +13,7 @@ from scatres.runtime.interpreter import require_python
 if TYPE_CHECKING:
     from scatres.errors import AccuracyWarning, InputError, ScatresError, SetupError, SolverError
     from scatres.files.read.inputs import read_case, read_mesh
-    from scatres.files.read.optical import read_permittivity
+    from scatres.files.read.optical import read_material, read_permittivity
     from scatres.files.saved.spectrum import load
     from scatres.problem.geometry.shapes import (
         CircularArc,
@@ -46,7 +46,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "errors": ("AccuracyWarning", "InputError", "ScatresError", "SetupError", "SolverError"),
     "files.read.inputs": ("read_case", "read_mesh"),
-    "files.read.optical": ("read_permittivity",),
+    "files.read.optical": ("read_material", "read_permittivity"),
     "problem.solids.shapes": ("Box", "Cylinder", "Ellipsoid", "Sphere", "Torus"),
     "studies.discretise.study": ("discretise",),
     "files.saved.spectrum": ("load",),
@@ -82,8 +82,8 @@ __all__ = [
     "InputError", "Kite", "LShape", "MeshProblem", "NeumannData", "Obstacle", "PlaneWave", "PointSource",
     "Polygon", "Polyline", "Problem", "Resonance", "ScatresError", "SetupError", "SolverError", "Spectrum",
     "Sphere", "Spline", "Square", "Torus", "converge", "discretise", "expansion", "indicator_map", "load",
-    "modes", "read_case", "read_mesh", "read_permittivity", "scatter", "sensitivity", "solve", "track",
-    "verify",
+    "modes", "read_case", "read_material", "read_mesh", "read_permittivity", "scatter", "sensitivity",
+    "solve", "track", "verify",
 ]  # fmt: skip
 
 allow_any_import_order()

@@ -12,6 +12,7 @@ from scatres.files.read.holes import with_open_holes
 from scatres.files.read.keys import DRAWING_KEYS, Description
 from scatres.files.read.messages import at, counted, listed
 from scatres.files.read.optical import read_index_table
+from scatres.files.read.optical.database import table_named
 from scatres.files.read.outlines.points import read_points
 from scatres.files.read.text import read_text
 from scatres.problem.materials.physics import Physics
@@ -60,14 +61,15 @@ def read_obstacles(path: Path, given: Description) -> Obstacles:
 
 
 def _with_index_table(case: Path, table: Description) -> Description:
-    """The table, with the rows of the file that its permittivity names, if it names one."""
+    """The table, with the rows of the file or the material that its permittivity names, if it names one."""
     model = table.get("permittivity")
-    if not isinstance(model, dict) or "file" not in model:
+    if not isinstance(model, dict) or not model.keys() & {"file", "material"}:
         return table
-    if "table" in model:
-        raise InputError("permittivity has both a file and a table; remove one")
-    rows = read_index_table(beside(case, "file", model["file"]))
-    return table | {"permittivity": {key: model[key] for key in model if key != "file"} | {"table": rows}}
+    key, *others = (key for key in ("file", "material", "table", "formula") if key in model)
+    if others:
+        raise InputError(f"permittivity has both a {key} and a {others[0]}; remove one")
+    found = read_index_table(beside(case, key, model[key])) if key == "file" else table_named(model[key])
+    return table | {"permittivity": {own: model[own] for own in model if own != key} | found.described()}
 
 
 def with_files(case: Path, description: Description) -> Description:

@@ -1,6 +1,5 @@
 """A problem as JSON data, laid out like a case file, and back."""
 
-import dataclasses
 import numbers
 from dataclasses import dataclass, field
 from typing import Any
@@ -75,7 +74,7 @@ def _shape(shape: Any) -> Description:
 def _physics(part: Physics) -> Description:
     def plain(value: Any) -> Any:
         if isinstance(value, Permittivity):
-            return {key: own for key, own in dataclasses.asdict(value).items() if own is not None}
+            return value.described()
         if isinstance(value, numbers.Complex):
             return [float(value.real), float(value.imag)] if value.imag else float(value.real)
         return FUNCTION if callable(value) else value

@@ -1,160 +1,187 @@
-"""Fit a passive Drude-Lorentz model to a table of n and k."""
+"""A passive Drude-Lorentz model of a measured table, near a band of wavelengths."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from scatres.errors import InputError
-from scatres.problem.arrays import reals
-from scatres.problem.materials.permittivity import Drude, Lorentz, Permittivity
-from scatres.problem.units import FREQUENCIES, LIGHT_SPEED, Units
-from scatres.problem.values import whole
+from scatres.problem.materials.formulas import Formula, Real
+from scatres.problem.materials.permittivity import MICRONS, Drude, Lorentz, Permittivity, built
+from scatres.problem.materials.poles import MOST_TERMS, Samples, Terms
+from scatres.problem.materials.table import Table
+from scatres.problem.values import store, whole
 
-Real = NDArray[np.float64]
+# The least and the greatest wavelength, in µm.
+Band = tuple[float, float]
 
-KEYS = ("table", "file", "band", "terms")
-# Terms are added until ε is this close to the table, relatively: few measurements are better.
-CLOSE_ENOUGH = 5e-3
-# Each term costs a pole to be solved around, so it must lower the misfit by this factor, and there are few.
-WORTHWHILE, MOST_TERMS = 1.15, 6
-# Rows that the fit uses; the misfit is of all.
-MOST_ROWS = 200
-# A new term is sought among these centres, over the table's ends, and these dampings, over the centre.
-FARTHEST, WIDTHS = 30.0, (0.0, 0.03, 0.15, 0.6, 2.0)
-# A term that gives less than this share of ε anywhere is dropped, with its pole.
-FAINT = 1e-7
-
-
-def _columns(w: Real, poles: Real) -> NDArray[Any]:
-    """1, and each term for the weight 1. A row of `poles` is (centre, damping); centre 0 is Drude's."""
-    center, damping = poles.T
-    return np.column_stack([np.ones(len(w)), 1 / (center**2 - w[:, None] * (w[:, None] + 1j * damping))])
-
-
-def _weighted(w: Real, eps: NDArray[Any], poles: Real) -> tuple[Real, Real]:
-    """The best weights that are not negative, with ε∞ ≥ 1, and the relative residuals."""
-    from scipy.optimize import nnls
-
-    scale = np.maximum(np.abs(eps), 1)
-    columns, wanted = _columns(w, poles) / scale[:, None], (eps - 1) / scale
-    matrix, right = np.vstack([columns.real, columns.imag]), np.append(wanted.real, wanted.imag)
-    norms = np.linalg.norm(matrix, axis=0)
-    weights = nnls(matrix / norms, right, maxiter=1000)[0] / norms
-    return weights, matrix @ weights - right
+KEYS = ("table", "formula", "file", "material", "band", "terms")
+# A job's fit also heeds the rows beside its band, since ε off the real axis depends on them: those within
+# this ratio of wavelengths, and at least this many on each side.
+MARGIN, MARGIN_ROWS = 1.1, 2
+# The nearest of them count by this share, and the further ones ever less.
+BESIDE = 0.2
+# The fit uses this many rows at most, in the band and on each side. The misfit that it states is of all.
+MOST_ROWS, MOST_BESIDE = 100, 10
+# A band with fewer rows gets points between them, so that there are enough for one term.
+FEWEST_ROWS = 3
+# Wavelengths that agree to this share are the same, but for the rounding of their units.
+SAME = 1e-9
+# A term that gives less than this share of Re ε and of Im ε everywhere is dropped, with its pole.
+FAINT = 1e-6
+# A smaller misfit is stated as this: no table has more digits.
+LEAST_PERCENT = 1e-4
 
 
-def _improved(w: Real, eps: NDArray[Any], poles: Real) -> Real:
-    """Variable projection: the poles move, and the weights follow."""
-    from scipy.optimize import least_squares
-
-    free = np.column_stack([poles[:, 0] > 0, np.full(len(poles), eps.imag.any())])
-
-    def placed(x: Real) -> Real:
-        result = poles.copy()
-        result[free] = x
-        return result
-
-    if not free.any():
-        return poles
-    start = poles[free]
-    best = least_squares(
-        lambda x: _weighted(w, eps, placed(x))[1],
-        start,
-        bounds=(0, np.inf),
-        x_scale=start + 0.01,
-        max_nfev=80,
-    )
-    return placed(best.x)
+def _some(values: Real, most: int) -> Real:
+    return values[np.unique(np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int))]
 
 
-def _poles(w: Real, eps: NDArray[Any], terms: int | None) -> Real:
-    """Greedily: each new term starts where it helps most, and then all move."""
-    widths = WIDTHS if eps.imag.any() else WIDTHS[:1]
-    centres = np.geomspace(w.min() / FARTHEST, w.max() * FARTHEST, 60)
-    outside = (centres < w.min()) | (centres > w.max())
-    trials: list[tuple[float, float]] = [
-        (c, c * width) for c, out in zip(centres, outside, strict=True) for width in widths if width or out
-    ]
-    trials += [(0.0, width) for width in widths]
-    poles = np.zeros((0, 2))
-    residuals = _weighted(w, eps, poles)[1]
-    for _ in range(min(terms or MOST_TERMS, (2 * len(w) - 1) // 3)):
-        if terms is None and np.hypot(*residuals.reshape(2, -1)).max() < CLOSE_ENOUGH / (
-            1 if len(poles) else 50
-        ):
-            break
-        starts = sorted(
-            (np.vstack([poles, t]) for t in trials), key=lambda p: np.linalg.norm(_weighted(w, eps, p)[1])
-        )
-        drude = next(start for start in starts if not start[-1, 0])
-        moved = [_improved(w, eps, start) for start in (drude, *starts[:3])]
-        # Drude's term has a parameter fewer, and wins a near tie.
-        best = min(moved, key=lambda p: np.linalg.norm(_weighted(w, eps, p)[1]) * (1.02 if p[-1, 0] else 1))
-        new = _weighted(w, eps, best)[1]
-        if terms is None and WORTHWHILE * np.linalg.norm(new) > np.linalg.norm(residuals):
-            break
-        poles, residuals = best, new
-    return poles
+def _within(table: Table, band: Band) -> Real:
+    """The band's ends, and the table's wavelengths between them."""
+    between = table.grid[(table.grid > band[0] * (1 + SAME)) & (table.grid < band[1] * (1 - SAME))]
+    return np.unique(np.r_[band, between])
 
 
-def fitted(table: Any, band: Any = None, terms: int | None = None) -> Permittivity:
-    """The model of a `table` with rows of (wavelength in µm, n, k), or of its rows within `band`."""
-    rows = reals("the table of a permittivity", table)
-    if rows.ndim != 2 or rows.shape[1] != 3 or (rows[:, 0] <= 0).any():
-        raise InputError("the table of a permittivity must have rows of a wavelength in µm, n and k")
-    if (rows[:, 1:] < 0).any():
-        raise InputError(
-            "the table has a negative n or k; a passive material has n + ik with k ≥ 0 for its loss"
-        )
-    w = 2 * np.pi / rows[:, 0]
-    inside = np.ones(len(w), bool)
-    if band is not None:
-        if isinstance(band, str) or not hasattr(band, "__len__") or len(band) != 2:
-            raise InputError(
-                f'the band of a fit must be two ends, such as ["400 nm", "900 nm"], not {band!r}'
-            )
-        low, high = sorted(Units("um", light=True).wavenumber("the band of a fit", end) for end in band)
-        inside = (w >= low * (1 - 1e-9)) & (w <= high * (1 + 1e-9))
-    if inside.sum() < 3:
-        raise InputError(
-            f"a fit needs three rows or more, and has {inside.sum()}; the table runs from "
-            f"{rows[:, 0].min():g} to {rows[:, 0].max():g} µm"
-        )
-    rows = rows[inside][np.argsort(w[inside])]
-    middle = 2 * np.pi / np.sqrt(rows[0, 0] * rows[-1, 0])
-    w, eps = 2 * np.pi / rows[:, 0] / middle, (rows[:, 1] + 1j * rows[:, 2]) ** 2
-    some = np.unique(np.linspace(0, len(w) - 1, MOST_ROWS).round().astype(int))
-    poles = _poles(w[some], eps[some], None if terms is None else whole("terms", terms, 1, 2 * MOST_TERMS))
-    weights, _ = _weighted(w[some], eps[some], poles)
-    parts = _columns(w, poles) * weights
-    misfits = np.abs(1 + parts.sum(axis=1) - eps) / np.maximum(np.abs(eps), 1)
-    kept = np.abs(parts[:, 1:] / eps[:, None]).max(axis=0) > FAINT
+def _beside(table: Table, band: Band) -> Real:
+    below = table.grid[table.grid < band[0] * (1 - SAME)][::-1]
+    above = table.grid[table.grid > band[1] * (1 + SAME)]
+    sides = ((below, below > band[0] / MARGIN), (above, above < band[1] * MARGIN))
+    return np.concatenate([_some(side[: max(near.sum(), MARGIN_ROWS)], MOST_BESIDE) for side, near in sides])
+
+
+def _samples(table: Table, band: Band, wavelengths: Real, middle: float) -> Samples:
+    """At the falling `wavelengths`, with frequencies in units of that of the `middle` one."""
+    rows = table.columns[0] if table.columns[2].any() else table.grid
+    # Rows that were passed over show nothing to the fit.
+    passed = (rows < wavelengths[0]) & (rows > wavelengths[-1]) & ~np.isin(rows, wavelengths)
+    rows = rows[~passed] if np.isin(rows, wavelengths).sum() > FEWEST_ROWS else rows
+    outside = np.abs(np.log(wavelengths / np.clip(wavelengths, *band)))
+    share = np.where(outside > 0, BESIDE / (1 + (2 * outside / np.log(MARGIN)) ** 2), 1.0)
+    return Samples(middle / wavelengths, table.permittivity(wavelengths), share, middle / rows[::-1])
+
+
+def _model(terms: Terms, samples: Samples, middle: float) -> Permittivity:
+    electronvolt = MICRONS.wavenumber("a rate", "1 eV")
 
     def rate(value: float) -> str:
-        return f"{value * middle * 1e6 * LIGHT_SPEED / (2 * np.pi * FREQUENCIES['eV']):.9g} eV"
+        return f"{value * 2 * np.pi / middle / electronvolt:.12g} eV"
 
-    found = np.column_stack([weights[1:], poles])[kept].tolist()
-    drude = [Drude(rate(weight**0.5), rate(damping)) for weight, center, damping in found if not center]
-    lorentz = [Lorentz(weight / c**2, rate(c), rate(damping)) for weight, c, damping in found if c]
-    origin = (
-        f"{len(drude)} Drude and {len(lorentz)} Lorentz terms were fitted to {len(w)} rows from "
-        f"{rows[-1, 0]:g} to {rows[0, 0]:g} µm. ε misses the table by {np.sqrt(np.mean(misfits**2)):.2%} in "
-        f"the root mean square and {misfits.max():.2%} at most, at {rows[misfits.argmax(), 0]:g} µm; the "
-        f"errors of k are against the fitted model"
+    w, eps, drude, lorentz = samples.w, samples.eps, [], []
+    for weight, centre, damping in np.column_stack([terms.weights[1:], *terms[1:]]).tolist():
+        part = weight / (centre**2 - w * (w + 1j * damping))
+        if (np.abs(part) <= FAINT * np.abs(eps)).all() and (part.imag <= FAINT * eps.imag).all():
+            continue
+        if centre:
+            lorentz.append(Lorentz(weight / centre**2, rate(centre), rate(damping)))
+        else:
+            drude.append(Drude(rate(weight**0.5), rate(damping)))
+    return Permittivity(1 + float(terms.weights[0]), drude, lorentz)
+
+
+def _percent(share: float) -> str:
+    return f"{max(float(f'{100 * share:.2g}'), LEAST_PERCENT):g} %"
+
+
+def _origin(model: Permittivity, table: Table, band: Band) -> str:
+    """How well the model follows the table in the band."""
+    wavelengths = _within(table, band)
+    eps, own = table.permittivity(wavelengths), model.at(2 * np.pi / wavelengths, MICRONS)
+    real, lossy = np.abs((own - eps).real) / np.maximum(np.abs(eps), 1), eps.imag > 0
+    text = (
+        f"{len(model.drude)} Drude and {len(model.lorentz)} Lorentz terms were fitted to the "
+        f"{'formula' if table.formula else 'table'} from {band[0]:.4g} to {band[1]:.4g} µm. They miss Re ε "
+        f"by up to {_percent(real.max())} of |ε|"
     )
-    return Permittivity(
-        1 + float(weights[0]), drude, lorentz, origin, (float(rows[-1, 0]), float(rows[0, 0]))
-    )
+    if lossy.any():
+        imag = np.abs(own.imag[lossy] / eps.imag[lossy] - 1)
+        text += (
+            f", and Im ε by {_percent(np.median(imag))} typically and {_percent(imag.max())} at most, at "
+            f"{wavelengths[lossy][imag.argmax()]:.4g} µm"
+        )
+    if own.imag[~lossy].any():
+        text += f". Where the table has no loss, their Im ε is up to {own.imag[~lossy].max():.2g}"
+    if (np.interp(wavelengths, *table.columns[::2]) < 0).any():
+        text += ". The table's negative k were taken as 0"
+    return f"{text}; the numerical errors of k are against the fitted model"
 
 
-def model_from(table: Mapping[str, Any]) -> Permittivity:
-    """The permittivity that a case's table describes: by its terms, or by data to be fitted."""
-    if not table.keys() & {"table", "file"}:
-        return Permittivity.of(table)
-    for key in table.keys() - KEYS:
-        raise InputError(f"a permittivity from a table has no key {key!r}; it takes file, band and terms")
-    if "table" not in table:
-        raise InputError("in Python, read the file of a permittivity with scatres.read_permittivity(path)")
-    return fitted(table["table"], table.get("band"), table.get("terms"))
+@dataclass(frozen=True)
+class Source:
+    """The table behind a model, with the user's own `band` and number of `terms` for its fit, if any."""
+
+    table: Table = field(repr=False)
+    band: Band | None = None
+    terms: int | None = None
+
+    @staticmethod
+    def of(keys: Any) -> "Source":
+        """From the keys of a case's permittivity, once its file has been read."""
+        for key in keys.keys() - KEYS:
+            raise InputError(
+                f"a permittivity from a table has no key {key!r}; it takes file or material, band and terms"
+            )
+        if "table" not in keys:
+            raise InputError(
+                "in Python, read a permittivity with scatres.read_permittivity(path) or "
+                "scatres.read_material(name)"
+            )
+        formula = built(Formula, "a formula", keys["formula"]) if "formula" in keys else None
+        return Source.checked(Table(keys["table"], formula), keys.get("band"), keys.get("terms"))
+
+    @staticmethod
+    def checked(table: Table, band: Any, terms: Any) -> "Source":
+        if band is not None:
+            if isinstance(band, str) or not hasattr(band, "__len__") or len(band) != 2:
+                raise InputError(
+                    f'the band of a fit must be two ends, such as ["400 nm", "900 nm"], not {band!r}'
+                )
+            ends = (MICRONS.wavenumber("the band of a fit", end) for end in band)
+            low, high = sorted(2 * np.pi / end if end else np.inf for end in ends)
+            band = max(low, table.span[0]), min(high, table.span[1])
+            if band[1] <= band[0] * (1 + SAME):
+                raise InputError(
+                    f"the band of the fit, {low:.4g} to {high:.4g} µm, holds nothing of the table, which "
+                    f"runs from {table.span[0]:g} to {table.span[1]:g} µm"
+                )
+        return Source(table, band, None if terms is None else whole("terms", terms, 1, 2 * MOST_TERMS))
+
+    def described(self) -> dict[str, Any]:
+        """The keys that `of` takes."""
+        own = {"band": self.band and [f"{end!r} um" for end in self.band], "terms": self.terms}
+        return self.table.described() | {key: value for key, value in own.items() if value}
+
+    def fitted(self, asked: Band = (0, np.inf)) -> Permittivity:
+        """The model for the user's band, or else near the one `asked` for, or else for the whole table."""
+        low, high = max(asked[0], self.table.span[0]), min(asked[1], self.table.span[1])
+        band = self.band or ((low, high) if low <= high else self.table.span)
+        # Rounded, so that a band has one fit in whatever unit it came.
+        return _fitted(self, tuple(float(f"{end:.12g}") for end in band))
+
+
+@lru_cache(maxsize=64)
+def _fitted(source: Source, band: Band) -> Permittivity:
+    table, middle = source.table, (band[0] * band[1]) ** 0.5
+    wavelengths = _some(_within(table, band), MOST_ROWS)
+    if len(wavelengths) < FEWEST_ROWS and band[1] > band[0] * (1 + SAME):
+        wavelengths = np.append(wavelengths, middle)
+    wavelengths = np.union1d(wavelengths, [] if source.band else _beside(table, band))[::-1]
+    samples = _samples(table, band, wavelengths, middle)
+    model = _model(samples.terms(source.terms), samples, middle)
+    span = float(wavelengths[-1]), float(wavelengths[0])
+    store(model, origin=_origin(model, table, band), span=span, source=source)
+    return model
+
+
+def model_from(keys: Mapping[str, Any]) -> Permittivity:
+    """The permittivity of a case: by its terms, or by data to be fitted. A saved one has both."""
+    if keys.keys() & {"table", "file", "material"}:
+        return Source.of(keys).fitted()
+    model = built(Permittivity, "permittivity", {key: keys[key] for key in keys if key != "source"})
+    if "source" in keys:
+        if not isinstance(keys["source"], Mapping):
+            raise InputError("permittivity has no key 'source'; name a table by file or material")
+        store(model, source=Source.of(keys["source"]))
+    return model

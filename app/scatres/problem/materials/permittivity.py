@@ -1,8 +1,8 @@
 """A permittivity that depends on the frequency: a sum of Drude and Lorentz terms."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import MISSING, dataclass, field, fields
-from typing import Any
+from dataclasses import MISSING, asdict, dataclass, field, fields
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -11,8 +11,13 @@ from scatres.errors import InputError
 from scatres.problem.units import Units, quantity
 from scatres.problem.values import finite, positive, store
 
+if TYPE_CHECKING:
+    from scatres.problem.materials.fit import Source
+
 # A number in 1/length, or text such as "9 eV".
 Rate = float | str
+# The units of a table: wavelengths in µm, in vacuum.
+MICRONS = Units("um", light=True)
 
 
 def _rate(name: str, value: Any, may_vanish: bool = False) -> Rate:
@@ -47,13 +52,14 @@ class Lorentz:
         store(self, damping=_rate("damping", self.damping, True))
 
 
-def _built(kind: Any, name: str, table: Any) -> Any:
+def built(kind: Any, name: str, table: Any) -> Any:
+    """The dataclass `kind` from the keys of a case's `table`."""
     if isinstance(table, kind):
         return table
-    keys = [key.name for key in fields(kind) if key.compare]
+    keys = [key.name for key in fields(kind) if key.compare and key.init]
     if not isinstance(table, Mapping):
         raise InputError(f"{name} must be a table with the keys {', '.join(keys)}, not {table!r}")
-    for key in table.keys() - {key.name for key in fields(kind)}:
+    for key in table.keys() - {key.name for key in fields(kind) if key.init}:
         raise InputError(f"{name} has no key {key!r}; it takes {', '.join(keys)}")
     for key in fields(kind):
         if key.default is MISSING and key.name not in table:
@@ -83,7 +89,10 @@ class Dispersion:
 class Permittivity:
     """ε(w) = infinity + the `drude` and `lorentz` terms, with w = ω/c₀.
 
-    If it was fitted to a table, `origin` says how well, and `span` has the table's wavelengths in µm.
+    If it was fitted to a table, `origin` says how well, `span` has the fitted wavelengths in µm, and `source`
+    has the table. A copy with other terms has no `source`, so that no new fit can undo the change.
+
+    The methods take the open medium's k in a problem's `units`, and give ε over that of the background.
     """
 
     infinity: float = 1.0
@@ -91,25 +100,28 @@ class Permittivity:
     lorentz: Sequence[Lorentz] = ()
     origin: str | None = field(default=None, compare=False)
     span: Sequence[float] | None = field(default=None, compare=False)
+    source: "Source | None" = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
         store(self, infinity=positive("infinity", self.infinity))
         for name, kind in (("drude", Drude), ("lorentz", Lorentz)):
             terms = getattr(self, name)
             terms = terms if isinstance(terms, list | tuple) else [terms]
-            store(self, **{name: tuple(_built(kind, f"a {name} term", term) for term in terms)})
-
-    @staticmethod
-    def of(table: Any) -> "Permittivity":
-        return _built(Permittivity, "permittivity", table)
+            store(self, **{name: tuple(built(kind, f"a {name} term", term) for term in terms)})
 
     @property
     def has_gain(self) -> bool:
         return any(term.strength < 0 for term in self.lorentz)
 
-    def relative(self, units: Units) -> Dispersion:
-        """ε over that of the background, in the open medium's wavenumber k = background · w."""
-        w, rate = Polynomial([0, 1 / units.background + 0j]), units.rate
+    def described(self) -> dict[str, Any]:
+        """As plain data, from which `model_from` restores it without a new fit."""
+        terms = {"drude": list(map(asdict, self.drude)), "lorentz": list(map(asdict, self.lorentz))}
+        fit = {"origin": self.origin, "span": self.span, "source": self.source and self.source.described()}
+        return {"infinity": self.infinity} | terms | {key: value for key, value in fit.items() if value}
+
+    def _weights(self, units: Units) -> dict[tuple[float, float], float]:
+        """The terms as weight / (w² + i damping w - center²), by (center, damping)."""
+        rate = units.rate
         fractions = [(-(rate("plasma", t.plasma) ** 2), 0.0, rate("damping", t.damping)) for t in self.drude]
         for term in self.lorentz:
             center = rate("center", term.center)
@@ -118,9 +130,46 @@ class Permittivity:
         weights: dict[tuple[float, float], float] = {}
         for weight, center, damping in fractions:
             weights[center, damping] = weights.get((center, damping), 0.0) + weight
+        return {poles: weight for poles, weight in weights.items() if weight}
+
+    def relative(self, units: Units) -> Dispersion:
+        """The model as a quotient of polynomials in k = background · w."""
+        w = Polynomial([0, 1 / units.background + 0j])
         top, bottom = Polynomial([self.infinity + 0j]), Polynomial([1 + 0j])
-        for (center, damping), weight in weights.items():
-            if weight:
-                own = w * w + 1j * damping * w - center**2
-                top, bottom = top * own + weight * bottom, bottom * own
+        for (center, damping), weight in self._weights(units).items():
+            own = w * w + 1j * damping * w - center**2
+            top, bottom = top * own + weight * bottom, bottom * own
         return Dispersion(tuple((top / units.background**2).coef.tolist()), tuple(bottom.coef.tolist()))
+
+    def at(self, k: Any, units: Units) -> Any:
+        """The model's values, term by term, which keeps the digits of a faint loss."""
+        w, terms = np.asarray(k, complex) / units.background, self._weights(units).items()
+        parts = (weight / (w * w + 1j * damping * w - center**2) for (center, damping), weight in terms)
+        return sum(parts, np.full_like(w, self.infinity)) / units.background**2
+
+    def near(self, k: Any, units: Units) -> "Permittivity":
+        """The model fitted anew for the range of Re k. The user's own band and number of terms still hold."""
+        if self.source is None:
+            return self
+        wavelengths = microns(k, units)
+        return self.source.fitted((float(wavelengths.min()), float(wavelengths.max())))
+
+    def measured(self, k: Any, units: Units) -> Any:
+        """The table's own ε at Re k. Beyond it, that at its end plus the model's change from there."""
+        if self.source is None:
+            return self.at(np.real(k), units)
+        asked, table = microns(k, units), self.source.table
+        nearest = np.clip(asked, *table.span)
+        there, here = (self.at(2 * np.pi / each, MICRONS) for each in (asked, nearest))
+        eps = table.permittivity(nearest) + (there - here)
+        return (eps.real + 1j * np.maximum(eps.imag, 0)) / units.background**2
+
+    def misfit(self, k: Any, units: Units) -> Any:
+        """The table's ε less the model's, at Re k. It is 0 without a table."""
+        return self.measured(k, units) - self.at(np.real(k), units)
+
+
+def microns(k: Any, units: Units) -> Any:
+    """The wavelength in vacuum in µm. A k of 0 has an infinite one."""
+    with np.errstate(divide="ignore"):
+        return units.wavenumber("the wavelength of a table", "1 um") / np.abs(np.real(k))
