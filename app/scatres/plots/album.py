@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from scatres.plots.figures import checked_format, rendered
 from scatres.plots.gallery import Gallery
 from scatres.plots.mesh import plot_mesh
+from scatres.plots.permittivity import fit_drawings
 from scatres.plots.quantities import Choices
 from scatres.plots.spectrum import plot_q, plot_spectrum
 from scatres.plots.views import BODY
@@ -48,4 +49,5 @@ def pictures(spectrum: Spectrum, format: str = "png") -> dict[str, bytes]:
     """Every rank must call it."""
     assert spectrum.site is not None
     gallery, chosen = Gallery(spectrum), drawings(spectrum.site.equation_name, format)
-    return {name: rendered(partial(draw, spectrum, gallery), format) for name, draw in chosen.items()}
+    every = {name: partial(draw, spectrum, gallery) for name, draw in chosen.items()}
+    return {name: rendered(draw, format) for name, draw in (every | fit_drawings(spectrum, format)).items()}

@@ -24,6 +24,7 @@ from scatres.files.write.revolved import section_rows, sweep_for, write_revolved
 from scatres.files.write.vtu import write_vtu
 from scatres.plots.album import FURTHER, drawings, pictures
 from scatres.plots.figures import FORMATS
+from scatres.plots.permittivity import PICTURE, fit_drawings
 from scatres.results.spectrum import Spectrum
 from scatres.runtime.launcher import running_world
 from scatres.runtime.parallel import on_root
@@ -68,6 +69,7 @@ def _earlier_files(path: Path) -> set[str]:
     except InputError:
         return set()
     ours = {name for equation in FURTHER for format in FORMATS for name in file_names(equation, format, True)}
+    ours |= {f"{PICTURE}.{format}" for format in FORMATS}
     return {name for name in ours if isinstance(listed, list) and name in listed}
 
 
@@ -90,7 +92,8 @@ def save(
     """The `further` files are written together with the result's own."""
     if (site := spectrum.site) is None:
         raise InputError("this spectrum has no mesh; only one from solve or load can be saved")
-    path = check_destination(folder, [*file_names(site.equation_name, format), *(further or ())], site.comm)
+    own = [*file_names(site.equation_name, format), *fit_drawings(spectrum, format), *(further or ())]
+    path = check_destination(folder, own, site.comm)
     files: dict[str, str | bytes] = {
         TABLE: record.csv_text(spectrum),
         **pictures(spectrum, format),
