@@ -11,7 +11,8 @@ from typing import Any
 
 from scatres.runtime.process_state import not_left_set
 
-_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS")
+# The variables that one library reads, by its name in threadpoolctl. All of them read OMP_NUM_THREADS too.
+_VARIABLES = {"openblas": "OPENBLAS_NUM_THREADS", "mkl": "MKL_NUM_THREADS", "blis": "BLIS_NUM_THREADS"}
 # Seconds at most between two tries of several ranks to start a study together: short beside any solve.
 RETRY = 0.05
 
@@ -64,14 +65,14 @@ def own_turn(comm: Any = None) -> Iterator[None]:
 
 @contextmanager
 def one_thread(comm: Any = None) -> Iterator[None]:
-    """Take our `own_turn`, with one BLAS thread a process unless the user has chosen a number.
+    """Take our `own_turn`, with one BLAS thread a process unless the user has given that BLAS a number.
 
     NumPy and SciPy each bring a pool as large as the machine, and the dense matrices here are too small
     to gain from either. Ranks are the way to use more cores.
     """
     with own_turn(comm):
-        if any(os.environ.get(name) for name in _VARIABLES):
+        libraries = [pool.internal_api for pool in _pools().lib_controllers]
+        chosen = {name for name, variable in _VARIABLES.items() if os.environ.get(variable)}
+        free = [] if os.environ.get("OMP_NUM_THREADS") else [name for name in libraries if name not in chosen]
+        with _pools().select(internal_api=free).limit(limits=1):
             yield
-        else:
-            with _pools().limit(limits=1):
-                yield
