@@ -69,8 +69,9 @@ def test_too_little_mumps_workspace_is_retried():
     options = PETSc.Options()
     options["mat_mumps_icntl_14"] = -90
     try:
-        with Factorisation(pencil.assembled(2 + 1j)) as factors:
+        with Factorisation(pencil.assembled(2 + 1j), planar=True) as factors:
             assert factors.ksp.pc.getFactorMatrix().getMumpsIcntl(14) > 0
+            assert factors.ksp.pc.getFactorMatrix().getMumpsInfog(7) == 6  # the ordering that was used
             x = factors.solve(np.ones((pencil.rows, 1)))
     finally:
         del options["mat_mumps_icntl_14"]

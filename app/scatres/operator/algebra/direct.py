@@ -37,7 +37,7 @@ class Factorisation:
     """
 
     def __init__(self, matrix: PETSc.Mat, planar: bool = False) -> None:
-        self.matrix = matrix
+        self.matrix, self._planar = matrix, planar
         self.ksp = PETSc.KSP().create(matrix.comm)
         self.ksp.setOperators(matrix)
         self.ksp.setType("preonly")
@@ -45,16 +45,16 @@ class Factorisation:
         self.ksp.pc.setFactorSolverType("mumps")
         self.ksp.setFromOptions()
         if self.ksp.pc.getFactorSolverType() == "mumps":
-            self._choose_ordering(planar)
+            self._choose_ordering()
         # The columns that MUMPS is given and those that it returns, kept so that their pages are mapped once.
         self._work = np.empty((2, COLUMNS, matrix.sizes[0][0]), complex)
         self.refactor()
 
-    def _choose_ordering(self, planar: bool) -> None:
+    def _choose_ordering(self) -> None:
         """PETSc's options overrule this."""
         self.ksp.pc.setFactorSetUpSolverType()
         if self.matrix.size[0] < DISSECTED:
-            if planar:
+            if self._planar:
                 self.ksp.pc.getFactorMatrix().setMumpsIcntl(7, _MINIMUM_DEGREE)
         elif self.matrix.comm.size > 1 and PETSc.Sys.hasExternalPackage("ptscotch"):
             self.ksp.pc.getFactorMatrix().setMumpsIcntl(28, 2)
@@ -87,6 +87,7 @@ class Factorisation:
         self.ksp.reset()
         self.ksp.pc.setFailedReason(PETSc.PC.FailedReason.NOERROR)
         self.ksp.setOperators(self.matrix)
+        self._choose_ordering()
         self.ksp.setUp()
         del options[name]
         if theirs:
