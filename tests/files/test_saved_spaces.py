@@ -132,17 +132,30 @@ def test_vtk_reads_tetrahedra_at_their_full_degree(tmp_path, degree):
         from scatres.files.saved.lattice import Lattice
 
         lattice = Lattice(spectrum.site.space, degree)
-        arrays = {"points": lattice.points(), "cells": lattice.cells(), "materials": spectrum.site.materials}
+        arrays = {"points": lattice.points(), "materials": spectrum.site.materials}
+        arrays[saved.nodal.ORIENTED] = lattice.oriented_cells()
         arrays["mode_1"] = lattice.values(spectrum[1].mode.x.array)[:, 0]
         saved.write_vtu(tmp_path / "modes.vtu", lambda name: Stream.of(arrays[name]), {"mode_1": 0})
     grid = grid_in(tmp_path)
     x, u = in_cells(grid, range(0, grid.GetNumberOfCells(), 7), [0.17, 0.29, 0.23], ["mode_1"])
     np.testing.assert_allclose(u @ [1, 1j], modes_as_stored(spectrum)[1](x), atol=1e-9)
+    volumes = volumes_in(grid)
+    assert volumes.min() > 0
+    assert volumes.sum() == pytest.approx(
+        4 / 3 * np.pi * (spectrum.settings["radius"] ** 3 - 0.4**3), rel=0.03
+    )
+
+
+def volumes_in(grid):
+    from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
+
+    sizes = vtkCellSizeFilter()
+    sizes.SetInputData(grid)
+    sizes.Update()
+    return numbers(sizes.GetOutput().GetCellData().GetArray("Volume"))
 
 
 def assert_revolved(folder, spectrum):
-    from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
-
     grid, light = grid_in(folder), spectrum.units.light
     chosen = np.random.default_rng(0).choice(grid.GetNumberOfCells(), 60).tolist()
     for number, mode in enumerate(modes_as_stored(spectrum)):
@@ -155,11 +168,7 @@ def assert_revolved(folder, spectrum):
             x, values = in_cells(grid, chosen, [1 / 3, 1 / 3, 0], names)
             found = (values.reshape(len(x), 2, -1).swapaxes(1, 2) @ [1, 1j]).squeeze()
             assert np.nanmax(np.abs(found - exact(x))) < 0.1 * np.nanmax(np.abs(exact(x)))
-    sizes = vtkCellSizeFilter()
-    sizes.SetInputData(grid)
-    sizes.Update()
-    volumes = numbers(sizes.GetOutput().GetCellData().GetArray("Volume"))
-    return volumes, numbers(grid.GetCellData().GetArray("material"))
+    return volumes_in(grid), numbers(grid.GetCellData().GetArray("material"))
 
 
 @pytest.mark.parametrize("kind", ["revolved", "light"])

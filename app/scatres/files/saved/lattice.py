@@ -62,6 +62,17 @@ class Lattice:
         order = vtk_order(self.mesh.topology.cell_name(), len(self.reference))
         return self.numbers[:, np.argsort(order)]
 
+    def oriented_cells(self) -> Indices:
+        """The same, with those mirrored that would have a negative volume in VTK: DOLFINx has both hands."""
+        dimension = self.reference.shape[1]
+        # The middles of the facets: the vertices of a thin curved cell may have the other hand.
+        middles = positions(self.mesh, self.own, (1 - np.eye(dimension + 1)[:, 1:]) / dimension)
+        right = (-1) ** dimension * np.linalg.det(middles[:, 1:] - middles[:, :1]) > 0
+        steps = np.rint(self.reference * self.degree)
+        mirror = (steps[:, None, [1, 0, 2][:dimension]] == steps).all(axis=2).argmax(axis=1)
+        order = np.argsort(vtk_order(self.mesh.topology.cell_name(), len(steps)))
+        return np.where(right[:, None], self.numbers[:, order], self.numbers[:, mirror[order]])
+
     def in_cells(self, array: Complex) -> Complex:
         """A field of the space, by cell, node and component. Differences keep a tiny cell's digits."""
         dofmap = self.space.dofmap

@@ -36,6 +36,7 @@ from scatres.runtime.parallel import share
 # For each array, a function that makes this rank's rows.
 Rows = dict[str, Callable[[], NDArray[Any]]]
 CELLS = {2: "triangle", 3: "tetrahedron"}
+ORIENTED = "oriented cells"
 
 
 def mode_orders(spectrum: Spectrum) -> dict[str, int]:
@@ -65,6 +66,7 @@ def _facet_table(site: Site, cells: int) -> NDArray[np.int32]:
 
 
 def to_arrays(site: Site, modes: Mapping[str, Complex]) -> Rows:
+    """Those that are stored, and the ORIENTED cells, which only ParaView needs."""
     lattice = Lattice(site.space, max(site.degree, site.mesh.geometry.cmaps[0].degree))
     count, order = len(lattice.own), vtk_order(site.mesh.topology.cell_name(), len(lattice.reference))
 
@@ -76,6 +78,7 @@ def to_arrays(site: Site, modes: Mapping[str, Complex]) -> Rows:
     return {
         "points": lattice.points,
         "cells": lattice.cells,
+        ORIENTED: lattice.oriented_cells,
         "materials": lambda: site.materials[:count].astype(np.int64),
         **({"facet_tags": partial(_facet_table, site, count)} if site.fully_tagged else {}),
         **{name: partial(values, array) for name, array in modes.items()},

@@ -104,7 +104,8 @@ def save(
         labels = {name: partial(Stream.of, values) for name, values in _labels(spectrum).items()}
         stale = _earlier_files(path) - set(names)
         with staged(path) as stage, writing(path):
-            write_npz(stage / ARRAYS, {**labels, **{name: partial(array, name) for name in rows}})
+            stored = {name: partial(array, name) for name in rows if name != nodal.ORIENTED}
+            write_npz(stage / ARRAYS, labels | stored)
             if sweep:
                 write_revolved(stage / GRID, array, orders, sweep)
             else:

@@ -18,7 +18,8 @@ from scatres.operator.exterior.legendre import azimuthal
 from scatres.results.light_modes import cartesian
 from scatres.results.site import Site
 
-WEDGE = 13
+# VTK 9.7 turned its wedge inside out, so each is written as a hexahedron with one corner of each end twice.
+HEXAHEDRON, CORNERS = 12, [0, 1, 2, 2]
 # Wedges to a turn, at least, and to a period of the highest order: its crests then lose 8 % between two.
 AROUND, PER_PERIOD = 32, 8
 # The bytes that the file should not pass, so that it can be sent and opened on a laptop.
@@ -48,7 +49,7 @@ def sweep_for(site: Site, orders: Mapping[str, int]) -> Sweep:
     around = max(AROUND, PER_PERIOD * max(orders.values(), default=0))
     for splits in range(min(site.degree, FINEST), min(site.degree, COARSEST) - 1, -1):
         nodes = math.comb(splits + 2, 2) if light else splits**2 / 2
-        step = NUMBER * cells * (8.25 * splits**2 + nodes * (6 + (12 if light else 2) * len(orders)))
+        step = NUMBER * cells * (10.25 * splits**2 + nodes * (6 + (12 if light else 2) * len(orders)))
         if step * (around + 1) <= BUDGET:
             break
     return Sweep(splits, int(np.clip(BUDGET // step - 1, PER_PERIOD, around)), around)
@@ -105,14 +106,15 @@ def write_revolved(
         return block @ [[np.cos(phi), np.sin(phi), 0], [0, 0, 1]]
 
     def wedges(block: NDArray[Any], step: int) -> NDArray[Any]:
-        return np.hstack([block + points.shape[0], block]) + step * points.shape[0]
+        end = block[:, CORNERS] + step * points.shape[0]
+        return np.hstack([end + points.shape[0], end])
 
     write_grid(
         path,
         # Single precision would flatten the smallest cells of a body far from the origin.
         _swept(points, angles, 3, np.float64, turned),
-        _swept(array("section cells"), steps, 6, np.int32, wedges),
-        WEDGE,
+        _swept(array("section cells"), steps, 8, np.int32, wedges),
+        HEXAHEDRON,
         _swept(array("section materials"), steps, 1, np.int32, lambda block, _: block),
         (own for name, m in orders.items() for own in _fields(name, m, array(f"section {name}"), angles)),
     )

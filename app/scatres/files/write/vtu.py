@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scatres.files.saved.blocks import BLOCK, Stream
+from scatres.files.saved.nodal import ORIENTED
 
 # VTK's numbers for Lagrange triangles and tetrahedra, by dimension.
 LAGRANGE = {2: 69, 3: 71}
@@ -84,4 +85,4 @@ def write_vtu(path: Path, array: Callable[[str], Stream], modes: Mapping[str, in
         )
         for name in modes
     )
-    write_grid(path, in_space, array("cells"), LAGRANGE[dimension], array("materials"), parts)
+    write_grid(path, in_space, array(ORIENTED), LAGRANGE[dimension], array("materials"), parts)
