@@ -18,6 +18,7 @@ from scatres.cli.app import run
 from scatres.files.saved import spectrum as saved
 from scatres.files.saved.problem import describe_problem, restore_problem
 from scatres.operator.facets import facet_rule
+from scatres.plots import album
 from scatres.plots.cells import basis, mapped, own_cells
 from scatres.results.materials import materials_of
 
@@ -256,6 +257,17 @@ def test_a_bad_folder_is_refused_before_the_work(tmp_path, monkeypatch, capfd, o
     assert run(["solve", *TINY, "--out", str(tmp_path / out)]) == 2
     assert message in capfd.readouterr().err
     assert contents(tmp_path) == {"mesh.png": b"mine"}
+
+
+def test_a_picture_that_fails_costs_neither_the_result_nor_the_others(folder, monkeypatch, capfd):
+    drawings = {"mesh": lambda *_: 1 / 0, "spectrum": album.COMMON["spectrum"]}
+    monkeypatch.setattr(album, "COMMON", drawings)
+    (folder / "mesh.png").write_text("of the earlier result")
+    assert run(["solve", *TINY, "--out", str(folder), "--json"]) == 0
+    printed = capfd.readouterr()
+    assert "warning: mesh.png could not be drawn (ZeroDivisionError" in printed.err
+    assert scatres.load(folder).as_dict() == json.loads(printed.out)
+    assert [file.name for file in folder.glob("*.png")] == ["spectrum.png"]
 
 
 def test_a_full_disk_costs_neither_the_values_nor_the_earlier_result(folder, no_pictures, monkeypatch, capfd):

@@ -1,6 +1,7 @@
 """The far fields of modes, which `solve` gives when it is asked to."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
@@ -10,6 +11,7 @@ from scatres.cli.series import numbers
 from scatres.errors import InputError
 
 if TYPE_CHECKING:
+    from scatres.files.write.folder import Files
     from scatres.results.far_fields import FarFields
     from scatres.results.modes import Mode
     from scatres.results.spectrum import Spectrum
@@ -51,9 +53,7 @@ class Directions(NamedTuple):
         return FarFields(self.angles, cuts(modes, self.angles, self.phi)), modes
 
 
-def far_field_files(
-    spectrum: "Spectrum", far: "FarFields", modes: Sequence["Mode"], format: str
-) -> dict[str, str | bytes]:
+def far_field_files(spectrum: "Spectrum", far: "FarFields", modes: Sequence["Mode"], format: str) -> "Files":
     from scatres.files.saved.spectrum import FAR_FIELD
     from scatres.files.write.csv_table import csv_table
     from scatres.plots.figures import rendered
@@ -61,5 +61,5 @@ def far_field_files(
 
     return {
         f"{FAR_FIELD}.csv": csv_table(far.headings, far.rows()),
-        f"{FAR_FIELD}.{format}": rendered(lambda: plot_patterns(spectrum, modes)[0], format),
+        f"{FAR_FIELD}.{format}": partial(rendered, lambda: plot_patterns(spectrum, modes)[0], format),
     }

@@ -26,7 +26,7 @@ def plot(
         spectrum = scatres.load(folder)
         path = check_folder(folder)
         progress("drawing")
-        drawn = pictures(spectrum, format)
+        drawn = {name: draw() for name, draw in pictures(spectrum, format).items()}
         write_files(path, drawn)
     files = [str(path / name) for name in drawn]
     if as_json:

@@ -30,7 +30,7 @@ def reproduce(
     """Compute the paper's three examples, and write its tables and figures beside the published numbers."""
     with working(as_json) as progress:
         load_stack()
-        from scatres.files.write.folder import check_folder, write_files
+        from scatres.files.write.folder import Files, check_folder, write_files
         from scatres.plots.paper import figures
         from scatres.studies.paper.examples import EXAMPLES, exact_disk_poles, run_example
         from scatres.studies.paper.tables import convergence_table, poles_table
@@ -38,11 +38,10 @@ def reproduce(
         solver = "reduced" if solver is None else solver
         solver_named(solver)
         check_folder(out, [TABLES, NUMBERS])
-        files: dict[str, str | bytes] = {}
+        files: Files = {}
         tables, numbers, shortfalls = [], {}, []
         for name in EXAMPLES:
             example = run_example(name, solver, progress)
-            progress(f"{name}, drawing")
             files |= {
                 **figures(example, exact_disk_poles() if name == "disk" else None, format),
                 f"{name}-poles.csv": _poles_csv(example),
@@ -61,6 +60,8 @@ def reproduce(
         *(f"Not met: {text}\n" for text in shortfalls),
     ]
     files[TABLES] = "\n".join([*parts, *(table.markdown() for table in tables)])
-    write_files(out, {**files, NUMBERS: strict_json(numbers)})
+    with working(as_json) as progress:
+        progress("saving")
+        write_files(out, {**files, NUMBERS: strict_json(numbers)})
     output.tell(f"saved in {out}")
     return status(tuple(shortfalls))

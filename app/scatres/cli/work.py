@@ -82,4 +82,5 @@ def working(as_json: bool) -> Iterator[Progress]:
         warnings.catch_warnings(action="ignore", category=AccuracyWarning),
         _live_status() if live else _plain_lines() as progress,
     ):
+        warnings.showwarning = lambda message, *_, **__: output.tell(f"warning: {message}")
         yield progress

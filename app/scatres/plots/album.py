@@ -1,7 +1,7 @@
 """The pictures that go with a saved spectrum."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 from matplotlib.axes import Axes
 
@@ -44,8 +44,13 @@ def drawings(equation: str, format: str) -> dict[str, Drawing]:
     return {f"{name}.{suffix}": draw for name, draw in (COMMON | FURTHER.get(equation, {})).items()}
 
 
-def pictures(spectrum: Spectrum, format: str = "png") -> dict[str, bytes]:
-    """Every rank must call it."""
+def pictures(spectrum: Spectrum, format: str = "png") -> dict[str, Callable[[], bytes]]:
+    """For each file, the function that draws it. Every rank must call these, in this order."""
     assert spectrum.site is not None
-    gallery, chosen = Gallery(spectrum), drawings(spectrum.site.equation_name, format)
-    return {name: rendered(partial(draw, spectrum, gallery), format) for name, draw in chosen.items()}
+    gallery = cache(partial(Gallery, spectrum))
+
+    def picture(draw: Drawing) -> bytes:
+        return rendered(lambda: draw(spectrum, gallery()), format)
+
+    chosen = drawings(spectrum.site.equation_name, format)
+    return {name: partial(picture, draw) for name, draw in chosen.items()}

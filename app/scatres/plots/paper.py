@@ -19,11 +19,8 @@ def _eigenfunction(resonance: Resonance, number: int) -> Axes:
     return ax
 
 
-def figures(example: Example, exact: Complex | None, format: str = "png") -> dict[str, bytes]:
-    """An example's pictures, by file name, with its `exact` poles if they are known.
-
-    Every rank must call it.
-    """
+def figures(example: Example, exact: Complex | None, format: str = "png") -> dict[str, Callable[[], bytes]]:
+    """What draws an example's pictures, by file name, with its `exact` poles if they are known."""
     spectrum = example.convergence.spectrum
     drawings: dict[str, Callable[[], Axes]] = {"convergence": example.convergence.plot}
     for number, pole in enumerate(example.tabulated, 1):
@@ -32,4 +29,4 @@ def figures(example: Example, exact: Complex | None, format: str = "png") -> dic
         drawings["poles"] = partial(
             plot_comparison, spectrum.region, {"exact": exact, "computed": spectrum.k}
         )
-    return {f"{example.name}-{name}.{format}": rendered(draw, format) for name, draw in drawings.items()}
+    return {f"{example.name}-{name}.{format}": partial(rendered, f, format) for name, f in drawings.items()}

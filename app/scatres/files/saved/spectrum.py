@@ -3,7 +3,7 @@
 import contextlib
 import hashlib
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,7 +19,15 @@ from scatres.files.read.messages import at
 from scatres.files.saved import nodal, record
 from scatres.files.saved.blocks import Stream, collect
 from scatres.files.saved.npz import read_npz, write_npz
-from scatres.files.write.folder import check_folder, folder_path, staged, writing
+from scatres.files.write.folder import (
+    Files,
+    add_pictures,
+    check_folder,
+    folder_path,
+    staged,
+    write_contents,
+    writing,
+)
 from scatres.files.write.revolved import section_rows, sweep_for, write_revolved
 from scatres.files.write.vtu import write_vtu
 from scatres.plots.album import FURTHER, drawings, pictures
@@ -85,13 +93,13 @@ def save(
     spectrum: Spectrum,
     folder: str | os.PathLike[str],
     format: str = "png",
-    further: Mapping[str, str | bytes] | None = None,
+    further: Files | None = None,
 ) -> None:
     """The `further` files are written together with the result's own."""
     if (site := spectrum.site) is None:
         raise InputError("this spectrum has no mesh; only one from solve or load can be saved")
     path = check_destination(folder, [*file_names(site.equation_name, format), *(further or ())], site.comm)
-    files: dict[str, str | bytes] = {
+    files: Files = {
         TABLE: record.csv_text(spectrum),
         **pictures(spectrum, format),
         **(further or {}),
@@ -112,14 +120,14 @@ def save(
                 write_vtu(stage / GRID, array, orders)
             with (stage / ARRAYS).open("rb") as file:
                 (stage / RECORD).write_text(record.json_text(spectrum, _digest(file), names))
-            for name, content in files.items():
-                (stage / name).write_bytes(content.encode() if isinstance(content, str) else content)
+            write_contents(stage, files)
         for name in stale:  # they would pass for pictures of this result
             with contextlib.suppress(OSError):
                 (path / name).unlink()
 
     with one_thread():
         collect(site.comm, rows | (section_rows(site, modes, sweep) if sweep else {}), write)
+    add_pictures(path, files, site.comm)
 
 
 def _open_arrays(path: Path, digest: Any, spectrum: Spectrum, stack: contextlib.ExitStack) -> ZipFile:

@@ -1,10 +1,12 @@
 """The files of a refinement study: JSON, CSV and a picture."""
 
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from scatres.files.write.csv_table import csv_table
+from scatres.files.write.folder import Files
 from scatres.files.write.strict_json import strict_json
 
 if TYPE_CHECKING:
@@ -15,7 +17,7 @@ def file_names(format: str) -> list[str]:
     return ["converge.json", "convergence.csv", f"convergence.{format}"]
 
 
-def convergence_files(result: "Convergence", format: str) -> dict[str, str | bytes]:
+def convergence_files(result: "Convergence", format: str) -> Files:
     from scatres.plots.figures import rendered
 
     (changes, rates), orders, rows = result.by_level(), result.azimuthal_orders, []
@@ -26,9 +28,9 @@ def convergence_files(result: "Convergence", format: str) -> dict[str, str | byt
             [pole + 1, result.levels[j], result.dofs[j], k.real, k.imag, *known, *orders[pole : pole + 1]]
         )
     headings = ["pole", "level", "dofs", "re_k", "im_k", "change", "order", *["m"] * bool(orders)]
-    contents: list[str | bytes] = [
+    contents: list[Any] = [
         strict_json(result.as_dict()),
         csv_table(headings, rows),
-        rendered(result.plot, format),
+        partial(rendered, result.plot, format),
     ]
     return dict(zip(file_names(format), contents, strict=True))

@@ -3,7 +3,8 @@
 New files are first written to a hidden stage in the folder. A rename replaces only one file at a time, so
 each name becomes for a moment a link through the stage's `current`, which one rename turns from the old
 files to the new ones. Then the files take the links' places. Wherever a process is killed, the names show
-all old files or all new ones, and the next write clears up.
+all old files or all new ones, and the next write clears up. Pictures are drawn only after that, so that
+nothing that goes wrong in them can cost the result.
 """
 
 import contextlib
@@ -11,14 +12,17 @@ import fcntl
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from scatres.errors import InputError
+from scatres.errors import InputError, ScatresError
 from scatres.runtime.launcher import running_world
 
 STAGE = ".scatres-stage-"
+# Files by name: their contents or, for a picture, the function that draws it.
+Files = dict[str, str | bytes | Callable[[], bytes]]
 
 
 @contextlib.contextmanager
@@ -153,13 +157,43 @@ def staged(folder: Path) -> Iterator[Path]:
             _settle(stage)
 
 
-def write_files(folder: str | os.PathLike[str], files: Mapping[str, str | bytes], comm: Any = None) -> None:
-    """Write rank 0's `files`, by name, all or none. Every rank must make the call, as for `check_folder`."""
+def write_contents(stage: Path, files: Mapping[str, Any]) -> None:
+    """Write those of the `files` that are no pictures."""
+    for name, content in files.items():
+        if not callable(content):
+            (stage / name).write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def add_pictures(folder: Path, files: Mapping[str, Any], comm: Any = None) -> None:
+    """Draw the pictures among the `files`, once the others are in the folder. Every rank must call it."""
+    pictures, drawn = {name: draw for name, draw in files.items() if callable(draw)}, {}
+    comm = comm or running_world()
+
+    def clear() -> None:
+        with writing(folder):
+            for name in pictures:  # earlier ones would pass for those of this result
+                (folder / name).unlink(missing_ok=True)
+
+    _once(comm, clear)
+    for name, draw in pictures.items():
+        try:
+            drawn[name] = draw()
+        except Exception as error:
+            message = f"{name} could not be drawn ({error!r}); the result itself is saved in {folder}"
+            if comm is not None and comm.size > 1:  # the other ranks may be waiting inside the picture
+                raise ScatresError(message) from error
+            warnings.warn(message, stacklevel=2)
+    if drawn:
+        write_files(folder, drawn, comm)
+
+
+def write_files(folder: str | os.PathLike[str], files: Mapping[str, Any], comm: Any = None) -> None:
+    """Write rank 0's `Files`, all or none, and then their pictures. Every rank must make the call."""
     path = check_folder(folder, files, comm)
 
     def write() -> None:
         with staged(path) as stage, writing(path):
-            for name, content in files.items():
-                (stage / name).write_bytes(content.encode() if isinstance(content, str) else content)
+            write_contents(stage, files)
 
     _once(comm, write)
+    add_pictures(path, files, comm)

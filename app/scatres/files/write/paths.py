@@ -1,11 +1,12 @@
 """The files of tracked paths: JSON, CSV and pictures."""
 
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from scatres.files.write.csv_table import csv_table
+from scatres.files.write.folder import Files
 from scatres.files.write.strict_json import strict_json
 
 if TYPE_CHECKING:
@@ -40,10 +41,10 @@ def paths_csv(paths: "Paths") -> str:
     return csv_table(given, zip(*(column.tolist() for column in given.values()), strict=True))
 
 
-def paths_files(paths: "Paths", format: str) -> dict[str, str | bytes]:
+def paths_files(paths: "Paths", format: str) -> Files:
     from scatres.plots.figures import rendered
     from scatres.plots.paths import plot_frequency, plot_paths, plot_quality
 
-    drawn = (rendered(partial(draw, paths), format) for draw in (plot_paths, plot_frequency, plot_quality))
-    contents: list[str | bytes] = [strict_json(paths.as_dict()), paths_csv(paths), *drawn]
+    drawn = (partial(rendered, partial(f, paths), format) for f in (plot_paths, plot_frequency, plot_quality))
+    contents: list[Any] = [strict_json(paths.as_dict()), paths_csv(paths), *drawn]
     return dict(zip(file_names(format), contents, strict=True))

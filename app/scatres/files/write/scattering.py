@@ -3,10 +3,12 @@
 import csv
 import io
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from scatres.files.write.folder import Files
 from scatres.files.write.strict_json import strict_json
 
 if TYPE_CHECKING:
@@ -49,7 +51,7 @@ def _far_field(
 
 def scattering_files(
     result: "Scattering", angles: Sequence[float], phi: float | None = None, format: str = "png"
-) -> dict[str, str | bytes]:
+) -> Files:
     """The field and its pattern are drawn at the sample that scatters most, which may be on a peak."""
     from scatres.plots.figures import rendered
     from scatres.plots.scattering import plot_far_field, plot_field, plot_sweep
@@ -58,12 +60,12 @@ def scattering_files(
     asked = columns(result)
     samples = _rows(asked, added=0)
     everything = sorted(samples + _rows(columns(result.peaks), added=1), key=lambda row: row["k"])
-    contents = (
+    contents: tuple[Any, ...] = (
         strict_json(result.as_dict(angles, phi)),
         _csv(sorted([*asked, "added"], key=lambda name: name in LAST), everything),
         _far_field(result, samples, angles, phi),
-        rendered(lambda: plot_sweep(result), format),
-        rendered(lambda: plot_field(result, index=None), format),
-        rendered(lambda: plot_far_field(result, index=None, phi=phi), format),
+        partial(rendered, lambda: plot_sweep(result), format),
+        partial(rendered, lambda: plot_field(result, index=None), format),
+        partial(rendered, lambda: plot_far_field(result, index=None, phi=phi), format),
     )
     return dict(zip(file_names(format), contents, strict=True))
