@@ -1,4 +1,4 @@
-"""For docker/check: the readers that rest on ezdxf, svgelements and h5py work in the image."""
+"""For docker/check: the readers that rest on ezdxf, cssselect2 and h5py work in the image."""
 
 from pathlib import Path
 

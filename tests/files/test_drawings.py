@@ -172,13 +172,69 @@ def test_a_gap_is_joined_if_it_is_rounding_and_else_named(dxf):
     assert "across up to 1e-06" in notes_of(dxf.saved())
     dxf.space[0].dxf.start = (0.003, 0)
     with pytest.raises(
-        InputError, match=r"gap of 0.003 between the ends \(0.003, 0\) and \(0, 0\).*join = 0.0033"
+        InputError, match=r"gap of 0.003 between the ends \(0.003, 0\) and \(0, 0\).*join = 0.0032"
     ):
         describe(dxf.saved())
-    assert shapes_in(case(dxf.saved(), "join = 0.0033"))[0].closed
+    assert shapes_in(case(dxf.saved(), "join = 0.0032"))[0].closed
     assert not shapes_in(case(dxf.saved(), "join = 0"))[0].closed
     with pytest.raises(InputError, match=r"line from .* is open, and so cannot hold a medium"):
         describe(case(dxf.saved(), "join = 0\nindex = 2"))
+
+
+def test_the_advised_join_closes_every_gap(dxf):
+    # The widest gap is small only beside the chain that the narrower ones make.
+    for line in [((0, 0), (9.9, 0)), ((10, 0), (19.85, 0)), ((20, 0), (10, 8)), ((10, 8), (0, 0.3))]:
+        dxf.lines(*line)
+    with pytest.raises(InputError, match=r"gap of 0.3 .*join = 0.32 "):
+        describe(dxf.saved())
+    assert [shape.closed for shape in shapes_in(case(dxf.saved(), "join = 0.32"))] == [True]
+
+
+def test_a_line_takes_the_line_type_of_its_block(dxf):
+    dxf.document.layers.add("axes", linetype="CENTER")
+    dxf.document.blocks.new("mark").add_line((0, 0), (1, 0), {"linetype": "BYBLOCK"})
+    dxf.document.blocks.new("marks").add_blockref("mark", (0, 0), {"linetype": "ByBlock"})
+    for y, attributes in enumerate([{"linetype": "CENTER"}, {"layer": "axes"}, {}]):
+        dxf.space.add_blockref("marks", (0, y), attributes)
+    assert [shape.points for shape in shapes_in(dxf.saved())] == [((0, 2), (1, 2))]
+
+
+@pytest.mark.parametrize("header", ["", "9 $ACADVER 1 AC1006", "9 $ACADVER 1 AC1015", "9 $INSUNITS 70 4"])
+@pytest.mark.parametrize("marks", ["8 wire", "100 AcDbEntity 8 wire 100 AcDbPolyline"])
+def test_a_light_polyline_stays_closed_in_a_bare_file(tmp_path, header, marks):
+    words = f"0 SECTION 2 HEADER {header} 0 ENDSEC " * bool(header) + (
+        f"0 SECTION 2 ENTITIES 0 LWPOLYLINE {marks} 90 3 70 1 10 0 20 0 10 3 20 0 10 0 20 2 0 ENDSEC 0 EOF"
+    )
+    (tmp_path / "chip.dxf").write_text("\n".join(words.split()))
+    (shape,) = shapes_in(case(tmp_path / "chip.dxf", 'layer = "wire"'))
+    assert (shape.closed, area(shape)) == (True, pytest.approx(3))
+
+
+@pytest.mark.parametrize("angle", [0, 31])
+def test_a_cut_that_leads_to_a_hole_is_no_side(dxf, angle):
+    outer, hole = [(0, 2), (0, 0), (5, 0), (5, 3), (0, 3), (0, 2)], [(4, 2), (4, 1), (2, 1), (2, 2)]
+    polyline = dxf.document.blocks.new("cell").add_polyline2d(outer + hole, close=True)
+    dxf.space.add_blockref("cell", (7, 0), {"rotation": angle})
+    assert [area(shape) for shape in shapes_in(dxf.saved())] == pytest.approx([15, 2])
+    assert "1 outline, 1 hole" in notes_of(dxf.saved())
+    # A fin of no width is no such cut.
+    polyline.append_vertices([(0, 2), (-1, 2)])
+    with pytest.raises(InputError, match="touches itself"):
+        describe(dxf.saved())
+
+
+def test_a_polyline_is_smoothed_between_its_corners(dxf):
+    arc = np.exp(1j * np.linspace(0, 2, 21))
+    points = [[2.0, 0.0], *np.column_stack([arc.real, arc.imag]).tolist()]
+    dxf.space.add_lwpolyline(points)
+    problem = scatres.read_case(dxf.saved(), smooth=True).problem
+    assert scatres.read_case(case(dxf.saved(), "smooth = true")).problem.obstacles == problem.obstacles
+    table = {"shape": "polyline", "points": points, "smooth": True}
+    assert build_case({"obstacle": [table]}).problem == problem
+    assert build_case(json.loads(json.dumps(describe_problem(problem)))).problem == problem
+    fin, *curved = problem.obstacles[0].shape.arcs()
+    assert fin.straight and not problem.obstacles[0].shape.closed
+    assert [abs(piece.at(np.array(0.5))) for piece in curved] == pytest.approx([1] * 20, abs=5e-6)
 
 
 def test_a_fin_is_a_screen_on_its_body(dxf):

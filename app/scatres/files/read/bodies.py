@@ -1,6 +1,6 @@
 """From the outlines in a file to obstacles: which are holes, in what order they go, and what was read."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,7 @@ import shapely
 
 from scatres.errors import InputError
 from scatres.files.read.case import build_shape
-from scatres.files.read.keys import MEDIUM_KEYS, PHYSICS_KEYS, Description
+from scatres.files.read.keys import MEDIUM_KEYS, PHYSICS_KEYS, SMOOTHED, Description
 from scatres.files.read.messages import at, counted
 from scatres.problem.geometry.shapes import NEGLIGIBLE
 
@@ -27,12 +27,14 @@ SAME = 1e-6
 class Reading:
     """The `shapes` in a file, as tables of a case, each after the words that find it in the file.
 
-    `source` says what they were made from, and `notes` what was decided or left out.
+    `source` says what they were made from, and `notes` what was decided or left out. A file that shows
+    which shapes are `holes` tells that for each closed one, in the order of laying them.
     """
 
     shapes: Sequence[tuple[str, Description]]
     source: str
     notes: Sequence[str]
+    holes: Mapping[int, bool] | None = None
 
 
 def figure_of(table: Description) -> Any:
@@ -54,7 +56,7 @@ def is_inside(inner: Any, outer: Any) -> bool:
     )
 
 
-def _depths(figures: Sequence[Any]) -> dict[int, int]:
+def depths_of(figures: Sequence[Any]) -> dict[int, int]:
     """How many bodies' outlines lie around each one. One that repeats an earlier one is left out."""
     bodies = np.array([figure if figure.area else None for figure in figures])
     meeting = shapely.STRtree(bodies).query(bodies, "intersects").T.tolist() if len(figures) > 1 else []
@@ -69,8 +71,7 @@ def _depths(figures: Sequence[Any]) -> dict[int, int]:
     return depths
 
 
-def obstacles_of(reading: Reading, name: str, given: Description) -> tuple[list[Description], list[str]]:
-    """The obstacles in the file `name`, with the place and material that are `given` to all; and notes."""
+def figures_of(reading: Reading) -> list[Any]:
     figures = []
     for place, table in reading.shapes:
         try:
@@ -80,26 +81,34 @@ def obstacles_of(reading: Reading, name: str, given: Description) -> tuple[list[
                 raise
             with at(place):
                 raise
-    depths = _depths(figures)
+    return figures
+
+
+def obstacles_of(reading: Reading, name: str, given: Description) -> tuple[list[Description], list[str]]:
+    """The obstacles in the file `name`, with the place and material that are `given` to all; and notes."""
+    figures, holes = figures_of(reading), reading.holes
+    if holes is None:
+        depths = depths_of(figures)
+        holes = {i: bool(depths[i] % 2) for i in sorted(depths, key=depths.__getitem__)}
     screens = [i for i, figure in enumerate(figures) if not figure.area]
     if screens and given.keys() & MEDIUM_KEYS:
         raise InputError(
             f"{reading.shapes[screens[0]][0]} is open, and so cannot hold a medium; "
             "close it, or put it on another layer"
         )
-    if given.get("smooth") and not any(table["shape"] == "polygon" for _, table in reading.shapes):
-        raise InputError("has no polygon to smooth; leave smoothing out")
+    if given.get("smooth") and not any(table["shape"] in SMOOTHED for _, table in reading.shapes):
+        raise InputError("has no polygon or polyline to smooth; leave smoothing out")
     tables = []
-    for i in [*sorted(depths, key=depths.__getitem__), *screens]:
+    for i in [*holes, *screens]:
         table = reading.shapes[i][1] | given
-        if table["shape"] != "polygon":
+        if table["shape"] not in SMOOTHED:
             table.pop("smooth", None)
-        if depths.get(i, 0) % 2:
+        if holes.get(i):
             table = {key: value for key, value in table.items() if key not in PHYSICS_KEYS} | HOLE
         tables.append(table)
-    holes = sum(depth % 2 for depth in depths.values())
-    parts = {"outline": len(depths) - holes, "hole": holes, "thin screen": len(screens)}
-    x0, y0, x1, y1 = shapely.total_bounds(figures) + 0.0
+    bodies = [i for i in holes if not holes[i]]
+    parts = {"outline": len(bodies), "hole": len(holes) - len(bodies), "thin screen": len(screens)}
+    x0, y0, x1, y1 = shapely.total_bounds([figures[i] for i in bodies + screens]) + 0.0
     notes = [
         f"read {name}: {', '.join(counted(count, noun) for noun, count in parts.items() if count)}; "
         f"{reading.source}; x from {x0:.6g} to {x1:.6g}, y from {y0:.6g} to {y1:.6g}"

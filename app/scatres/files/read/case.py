@@ -11,12 +11,12 @@ from scatres.files.read.keys import (
     PHYSICS_KEYS,
     PROBLEM_KEYS,
     SHAPES,
+    SMOOTHED,
     Description,
     check_keys,
     keys_of,
 )
 from scatres.files.read.messages import at
-from scatres.problem.geometry.spline import Spline
 from scatres.problem.meshed import Group, MeshProblem
 from scatres.problem.obstacles import Obstacle, Problem
 from scatres.problem.settings import Settings
@@ -49,7 +49,7 @@ def _complex(name: str, value: Any) -> Any:
 
 
 def build_shape(table: Description) -> Any:
-    kind = Spline if table.get("smooth") else SHAPES[table["shape"]]
+    kind = (SMOOTHED if table.get("smooth") else SHAPES)[table["shape"]]
     return kind(**{key: table[key] for key in keys_of(kind) if key in table})
 
 

@@ -11,7 +11,7 @@ from scatres.files.read.case import Case, build_case
 from scatres.files.read.foreign import refuse_foreign
 from scatres.files.read.gmsh.geo import read_geo
 from scatres.files.read.gmsh.msh import read_msh
-from scatres.files.read.keys import MEDIUM_KEYS, PROBLEM_KEYS, Description, check_keys
+from scatres.files.read.keys import MEDIUM_KEYS, PROBLEM_KEYS, SMOOTHED, Description, check_keys
 from scatres.files.read.linked import (
     DRAWINGS,
     MESH_FILES,
@@ -70,7 +70,7 @@ def _from_toml(path: Path, overrides: Description) -> Description:
     if "mesh" in description:
         with at(file := beside(path, "mesh", description["mesh"])):
             description["mesh"] = _mesh(file, (description | overrides).get("space"))
-    return with_files(path, description)
+    return with_files(path, description, (description | overrides).get("unit"))
 
 
 def _read(source: str | os.PathLike[str], overrides: Description) -> Description:
@@ -83,7 +83,8 @@ def _read(source: str | os.PathLike[str], overrides: Description) -> Description
     if suffix in MESH_FILES:
         return {"mesh": _mesh(path, overrides.get("space"))}
     if suffix in SUFFIXES:
-        tables, notes = read_obstacles(path, {"shape": "solid" if suffix in SOLID_FILES else "outline"})
+        shape = "solid" if suffix in SOLID_FILES else "outline"
+        tables, notes = read_obstacles(path, {"shape": shape}, overrides.get("unit"))
         return {"obstacle": tables, "notes": notes}
     refuse_foreign(path)
     match = None if suffix else closest(path.name, BUILT_IN)
@@ -115,9 +116,9 @@ def describe(
                 if boundary != "impedance":
                     table.pop("admittance", None)
         if smooth:
-            polygons = [table for table in tables if table.get("shape") == "polygon"]
+            polygons = [table for table in tables if table.get("shape") in SMOOTHED]
             if not polygons:
-                raise InputError("has no outline or polygon to smooth; leave smoothing out")
+                raise InputError("has no outline, polygon or polyline to smooth; leave smoothing out")
             for table in polygons:
                 table["smooth"] = True
     return description
@@ -131,7 +132,7 @@ def read_case(
     Args:
         source: One of "disk", "square", "lshape" and "kite", or the path of a file.
         boundary: Replaces the condition on every obstacle that is not penetrable.
-        smooth: Puts a `Spline` through the points of every outline and polygon.
+        smooth: Puts a spline through the points of every outline, polygon and polyline.
         **overrides: Keywords of `Problem`, such as `polarization`, `space` or `unit`. Each replaces the
             file's key of that name, unless it is None.
 

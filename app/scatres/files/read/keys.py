@@ -7,6 +7,7 @@ from scatres.errors import InputError
 from scatres.files.read.messages import at, closest, unknown
 from scatres.problem.geometry import shapes
 from scatres.problem.geometry.bezier import Bezier
+from scatres.problem.geometry.spline import OpenSpline, Spline
 from scatres.problem.materials.physics import BOUNDARIES, Physics
 from scatres.problem.meshed import Group, MeshProblem
 from scatres.problem.obstacles import Problem
@@ -28,10 +29,12 @@ def _required(kind: type) -> tuple[str, ...]:
 
 
 SHAPES: dict[str, type] = {**shapes.SHAPES, "bezier": Bezier, **SOLIDS}
+# What `smooth = true` makes of a shape.
+SMOOTHED: dict[str, type] = {"polygon": Spline, "polyline": OpenSpline}
 # The keys that say what to take from a drawing.
 DRAWING_KEYS = ("layer", "id", "join")
 SHAPE_KEYS = {name: keys_of(kind) for name, kind in SHAPES.items()} | {
-    "polygon": (*keys_of(shapes.Polygon), "smooth"),
+    **{name: (*keys_of(kind), "smooth") for name, kind in SMOOTHED.items()},
     "outline": (*keys_of(shapes.Shape), "file", "smooth", *DRAWING_KEYS),
     "solid": (*keys_of(SOLIDS["solid"]), "file"),
 }

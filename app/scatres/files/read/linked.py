@@ -1,6 +1,7 @@
 """The files that hold a case's obstacles and materials, read into its tables."""
 
 import os
+import warnings
 from pathlib import Path
 
 from scatres.errors import InputError
@@ -31,17 +32,22 @@ def beside(case: Path, key: str, name: object) -> Path:
     return case.parent / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111 (never raises)
 
 
-def _solids(path: Path, shared: Description) -> Obstacles:
-    from scatres.files.read.solids import read_solid  # plane problems need none of its imports
+def _solids(path: Path, shared: Description, unit: object) -> Obstacles:
+    from scatres.files.read.solids import read_solid, step  # plane problems need none of its imports
 
     tables = read_solid(path)
     axes = zip(*(point for table in tables for point in table["points"]), strict=True)
     spans = (f"{name} from {min(own):.6g} to {max(own):.6g}" for name, own in zip("xyz", axes, strict=True))
-    note = f"read {path.name}: {counted(len(tables), 'solid')}; {', '.join(spans)}"
-    return [table | shared for table in tables], [note]
+    notes = [f"read {path.name}: {counted(len(tables), 'solid')}; {', '.join(spans)}"]
+    if path.suffix.lower() in (".step", ".stp"):
+        note, warning = step.unit_remarks(path, unit, shared.get("scale", 1))
+        notes += [f"{path.name}: {text}" for text in (note, warning) if text]
+        if warning:
+            warnings.warn(notes[-1], stacklevel=2)
+    return [table | shared for table in tables], notes
 
 
-def read_obstacles(path: Path, given: Description) -> Obstacles:
+def read_obstacles(path: Path, given: Description, unit: object) -> Obstacles:
     """The obstacles in a file of points, a drawing or a solid, each with the keys that are `given`."""
     suffix, picks = path.suffix.lower(), {key: given[key] for key in DRAWING_KEYS if key in given}
     shared = {key: value for key, value in given.items() if key not in ("shape", "file", *picks)}
@@ -49,7 +55,7 @@ def read_obstacles(path: Path, given: Description) -> Obstacles:
         raise InputError(f'is a mesh; name it at the top of the case, as mesh = "{path.name}"')
     refuse_foreign(path)
     if given.get("shape") == "solid":
-        return _solids(path, shared)
+        return _solids(path, shared, unit)
     if suffix in SOLID_FILES:
         raise InputError('is a solid, and no outline; write shape = "solid"')
     if suffix in DRAWINGS:
@@ -70,7 +76,7 @@ def _with_index_table(case: Path, table: Description) -> Description:
     return table | {"permittivity": {key: model[key] for key in model if key != "file"} | {"table": rows}}
 
 
-def with_files(case: Path, description: Description) -> Description:
+def with_files(case: Path, description: Description, unit: object) -> Description:
     """The description with what its obstacles' and groups' files hold, in place of their names."""
     kind = "group" if "mesh" in description else "obstacle"
     groups, notes = [], list[str]()
@@ -79,7 +85,7 @@ def with_files(case: Path, description: Description) -> Description:
             tables = [_with_index_table(case, given)]
             if "file" in given:
                 with at(file := beside(case, "file", given["file"])):
-                    tables, own = read_obstacles(file, tables[0])
+                    tables, own = read_obstacles(file, tables[0], unit)
                 notes += own
             groups.append(tables)
     tables = [table for group in groups for table in group]

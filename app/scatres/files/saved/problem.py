@@ -10,9 +10,8 @@ import shapely
 from numpy.typing import NDArray
 
 from scatres.files.read.case import build_case, physics_of
-from scatres.files.read.keys import PHYSICS_KEYS, PROBLEM_KEYS, SHAPES, Description, keys_of
+from scatres.files.read.keys import PHYSICS_KEYS, PROBLEM_KEYS, SHAPES, SMOOTHED, Description, keys_of
 from scatres.problem.geometry.shapes import as_xy
-from scatres.problem.geometry.spline import Spline
 from scatres.problem.materials.permittivity import Permittivity
 from scatres.problem.materials.physics import Medium, Physics, is_penetrable, medium_of
 from scatres.problem.obstacles import Problem
@@ -23,7 +22,7 @@ from scatres.problem.units import Units
 DRAWN = 2e-4
 FUNCTION = "function"
 KINDS = {kind: {"shape": name} for name, kind in SHAPES.items()} | {
-    Spline: {"shape": "polygon", "smooth": True}
+    kind: {"shape": name, "smooth": True} for name, kind in SMOOTHED.items()
 }
 
 

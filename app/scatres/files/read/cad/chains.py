@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -10,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from scatres.errors import InputError
-from scatres.files.read.cad.curves import Piece, Stroke
+from scatres.files.read.cad.curves import Paint, Piece, Stroke
 from scatres.problem.drawings.drawing import place
 from scatres.problem.geometry.bezier import bezier_points
 from scatres.problem.geometry.shapes import NEGLIGIBLE, Points, as_xy
@@ -21,9 +22,17 @@ JOIN = 1e-5
 OF_STROKE = 0.25
 # Free ends this close, as a share of their lines, are more likely a slip of the mouse than a slit.
 SLIP = 0.02
+# The `join` that is advised passes the widest gap by this factor, which outlasts its rounding to two digits.
+AMPLE = 1.05
 
 # A stroke by its index, and the end at which a chain enters it: 0 for its start.
 Link = tuple[int, int]
+
+
+class Gap(NamedTuple):
+    width: float = 0.0
+    start: complex = 0j
+    end: complex = 0j
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,7 @@ class Chain:
 
     pieces: list[Piece]
     closed: bool
+    paint: Paint = field(default_factory=Paint)
 
     @property
     def ends(self) -> tuple[complex, complex]:
@@ -135,29 +145,51 @@ def _sorted_walks(
     return walks + list(_walks(sorted(loose), nodes))
 
 
-def _joined(pieces: Sequence[Piece], closed: bool) -> tuple[Chain, float, complex]:
-    """The chain, with the widest gap that was closed and its place. Lines give way to curves."""
-    pieces, widest, where = [piece.copy() for piece in pieces], 0.0, 0j
+def _joined(pieces: Sequence[Piece], closed: bool) -> tuple[Chain, Gap]:
+    """The chain, with the widest gap that was closed. Lines give way to curves."""
+    pieces, widest = [piece.copy() for piece in pieces], Gap()
     for i in range(0 if closed else 1, len(pieces)):
         before, after = pieces[i - 1], pieces[i]
-        if (gap := float(np.hypot(*(after[0, :2] - before[-1, :2])))) > widest:
-            widest, where = gap, complex(*after[0, :2])
+        start, end = complex(*before[-1, :2]), complex(*after[0, :2])
+        if abs(end - start) > widest.width:
+            widest = Gap(abs(end - start), start, end)
         after[0, :2] = before[-1, :2] = before[-1, :2] if len(before) > len(after) else after[0, :2]
-    return Chain(pieces, closed), widest, where
+    return Chain(pieces, closed), widest
 
 
-def _refuse_slips(screens: Sequence[Chain], nodes: Sequence[int], degrees: np.ndarray) -> None:
-    """Refuse two free ends that almost meet."""
+def _widest_slip(screens: Sequence[Chain], nodes: Sequence[int], degrees: np.ndarray) -> Gap:
+    """Among the pairs of free ends that almost meet."""
     ends = np.array([screen.ends for screen in screens]).ravel()
     sizes = np.repeat([size_of(screen.pieces) for screen in screens], 2)
-    for i in np.flatnonzero(degrees[nodes] == 1).tolist():
+    slips = [Gap()]
+    for i in np.flatnonzero(degrees[list(nodes)] == 1).tolist():
         gaps = np.where(np.arange(len(ends)) == i, np.inf, np.abs(ends - ends[i]))
         if (gap := gaps[j := int(gaps.argmin())]) <= SLIP * sizes[i] and nodes[i] != nodes[j]:
-            raise InputError(
-                f"has a gap of {gap:.3g} between the ends {place(ends[i])} and {place(ends[j])}; close it in "
-                f"the drawing, or give its obstacle join = {1.1 * gap:.2g} in a case file. "
-                "If it is a slit in a thin screen, give join = 0"
-            )
+            slips.append(Gap(gap, ends[i], ends[j]))
+    return max(slips, key=lambda slip: slip.width)
+
+
+def _chained(lines: Sequence[Stroke], reach: float, same: float) -> tuple[list[tuple[Chain, Gap]], int, Gap]:
+    """The chains of open strokes, how many of these repeat another, and the widest slip that is left."""
+    nodes = _nodes(lines, reach)
+    members, found, tips = _distinct(lines, nodes, same), [], []
+    for walk, closed in _sorted_walks(lines, members, nodes):
+        pieces = [p[:: 1 - 2 * end] for i, end in walk for p in lines[i].pieces[:: 1 - 2 * end]]
+        found.append(_joined(pieces, closed))
+        tips += [] if closed else [nodes[walk[0]], nodes[walk[-1][0], 1 - walk[-1][1]]]
+    screens = [chain for chain, _ in found if not chain.closed]
+    return found, len(lines) - len(members), _widest_slip(screens, tips, np.bincount(nodes[members].ravel()))
+
+
+def _slip_error(lines: Sequence[Stroke], slip: Gap, same: float) -> InputError:
+    """Joining makes longer chains, beside which wider gaps are slips too. The advice closes them all."""
+    while (wider := _chained(lines, AMPLE * slip.width, same)[2]).width > AMPLE * slip.width:
+        slip = wider
+    join = "" if wider.width else f", or give its obstacle join = {AMPLE * slip.width:.2g} in a case file"
+    return InputError(
+        f"has a gap of {slip.width:.3g} between the ends {place(slip.start)} and {place(slip.end)}; close it "
+        f"and any narrower ones in the drawing{join}. If it is a slit in a thin screen, give join = 0"
+    )
 
 
 def chains_of(strokes: Sequence[Stroke], join: float | None) -> tuple[list[Chain], list[str]]:
@@ -172,24 +204,17 @@ def chains_of(strokes: Sequence[Stroke], join: float | None) -> tuple[list[Chain
                 f"a {stroke.kind} is marked as closed, but has a gap of {abs(end - start):.3g} "
                 f"at {place(start)}; close it"
             )
-        found.append(_joined(stroke.pieces, True))
+        chain, gap = _joined(stroke.pieces, True)
+        found.append((replace(chain, paint=stroke.paint), gap))
     if lines := [stroke for stroke in strokes if not stroke.closed]:
-        nodes = _nodes(lines, reach)
-        members = _distinct(lines, nodes, JOIN * size)
-        if len(members) < len(lines):
-            notes.append(f"left out {len(lines) - len(members)} of the lines, which the file has twice")
-        walks, tips = _sorted_walks(lines, members, nodes), []
-        for walk, closed in walks:
-            pieces = [p[:: 1 - 2 * end] for i, end in walk for p in lines[i].pieces[:: 1 - 2 * end]]
-            found.append(_joined(pieces, closed))
-            tips += [] if closed else [nodes[walk[0]], nodes[walk[-1][0], 1 - walk[-1][1]]]
-        if tips and join is None:
-            _refuse_slips(
-                [chain for chain, _, _ in found if not chain.closed],
-                tips,
-                np.bincount(nodes[members].ravel()),
-            )
-    _, widest, where = max(found, key=lambda joined: joined[1])
-    if widest > NEGLIGIBLE * size:
-        notes.append(f"ends that did not quite meet were joined, across up to {widest:.3g} at {place(where)}")
-    return [chain for chain, _, _ in found], notes
+        chained, repeated, slip = _chained(lines, reach, JOIN * size)
+        if slip.width and join is None:
+            raise _slip_error(lines, slip, JOIN * size)
+        found += chained
+        if repeated:
+            notes.append(f"left out {repeated} of the lines, which the file has twice")
+    widest = max((gap for _, gap in found), key=lambda gap: gap.width)
+    if widest.width > NEGLIGIBLE * size:
+        across = f"across up to {widest.width:.3g} at {place(widest.end)}"
+        notes.append(f"ends that did not quite meet were joined, {across}")
+    return [chain for chain, _ in found], notes

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,21 @@ Piece = NDArray[np.float64]
 
 # A sweep may pass a whole number of quarter turns by this much through rounding, and gets no piece for it.
 ROUNDING = 1e-9
+WHITE = "white"
+
+
+class Paint(NamedTuple):
+    """The number of a curve's `element` in the order of painting, and how that is painted."""
+
+    element: int = -1
+    fill: str | None = None
+    lined: bool = True
+    even_odd: bool = False
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether it shows only as an area, with no line around it."""
+        return bool(self.fill) and not self.lined
 
 
 @dataclass(frozen=True)
@@ -30,6 +45,7 @@ class Stroke:
     layers: tuple[str, ...] = ()
     ids: tuple[str, ...] = ()
     hidden: str | None = None
+    paint: Paint = field(default_factory=Paint)
 
 
 @dataclass
@@ -85,6 +101,20 @@ def nurbs(controls: Any, weights: Any, knots: Sequence[float]) -> list[Piece]:
             rows = rows[:, :-1] + (at - left) / (right - left) * np.diff(rows, axis=1)
         pieces.append(np.column_stack([rows[:, 0, :3] / rows[:, 0, 3:], rows[:, 0, 3]]))
     return pieces
+
+
+def bounds(pieces: Sequence[Piece]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The least and the greatest x and y on the curves."""
+    points = [piece[end, :2] for piece in pieces for end in (0, -1)]
+    for piece in (piece for piece in pieces if len(piece) > 2):
+        n, rows = len(piece) - 1, np.column_stack([piece[:, :2] * piece[:, 3:], piece[:, 3]])
+        powers = np.array([math.comb(n, k) * np.diff(rows, k, axis=0)[0] for k in range(n, -1, -1)]).T
+        for own in powers[:2]:
+            slope = np.convolve(np.polyder(own), powers[2]) - np.convolve(own, np.polyder(powers[2]))
+            slope[np.abs(slope) < ROUNDING * np.abs(slope).max()] = 0
+            values = np.vander(np.roots(slope).real.clip(0, 1), n + 1) @ powers.T
+            points += list(values[:, :2] / values[:, 2:])
+    return np.min(points, axis=0), np.max(points, axis=0)
 
 
 def mapped(pieces: Sequence[Piece], matrix: NDArray[np.float64]) -> list[Piece]:

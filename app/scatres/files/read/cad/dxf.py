@@ -5,7 +5,7 @@ import io
 import logging
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
@@ -28,8 +28,32 @@ AIDS = re.compile("CENTER|CENTRE|PHANTOM|DASHDOT|ISO04|ISO08", re.IGNORECASE)
 DAMAGE = (ezdxf.DXFError, OSError, ValueError, TypeError, LookupError, ArithmeticError, StopIteration)
 # Where lines end in spaces, ezdxf finds no entities.
 PADDED = re.compile(rb"\nSECTION[ \t]")
+# ezdxf loses the flags of entities that came after release 12, unless the file names a later release.
+LATER_ENTITY = re.compile(rb"\n(?:LWPOLYLINE|SPLINE|ELLIPSE|HATCH)\s")
+LATER_RELEASE = re.compile(rb"\nAC10[1-9][0-9]\s")
+HEADER = [("0", "SECTION"), ("2", "HEADER"), ("9", "$ACADVER"), ("1", "AC1015")]
+# It also needs the name of their subclass, after the codes that are COMMON to all entities.
+SUBCLASSES = {"LWPOLYLINE": "AcDbPolyline", "SPLINE": "AcDbSpline", "HATCH": "AcDbHatch"}
+COMMON = ("5", "6", "8", "48", "60", "62", "67")
 # Flags: the vertex belongs to the frame of a spline, and is not on the curve; the block is another file.
 FRAME_VERTEX, EXTERNAL = 16, 4
+
+
+def _completed(lines: list[str]) -> Iterator[tuple[str, str]]:
+    """The codes and values of a file, with the release and the subclasses that KLayout leaves out."""
+    tags = list(zip(map(str.strip, lines[::2]), lines[1::2], strict=False))
+    if HEADER[1] not in tags:
+        tags = [*HEADER, ("0", "ENDSEC"), *tags]
+    elif HEADER[2] not in tags:
+        after = tags.index(HEADER[1]) + 1
+        tags[after:after] = HEADER[2:]
+    tags = [HEADER[3] if code == "1" and value.startswith("AC100") else (code, value) for code, value in tags]
+    for start, end in pairwise([0, *(i for i, (code, _) in enumerate(tags) if code == "0" and i), len(tags)]):
+        head, rest = tags[start : start + 1], tags[start + 1 : end]
+        if rest and head[0][1] in SUBCLASSES and all(code != "100" for code, _ in rest):
+            common, own = ([tag for tag in rest if (tag[0] in COMMON) == kind] for kind in (True, False))
+            rest = [("100", "AcDbEntity"), *common, ("100", SUBCLASSES[head[0][1]]), *own]
+        yield from head + rest
 
 
 def _document(path: Path) -> Any:
@@ -37,11 +61,12 @@ def _document(path: Path) -> Any:
     if data.startswith(b"AC10"):
         raise InputError("is a DWG file under another name; save it as DXF")
     logging.getLogger("ezdxf").addHandler(logging.NullHandler())  # its remarks are not for our users
-    if not PADDED.search(data):
+    if not PADDED.search(data) and (LATER_RELEASE.search(data) or not LATER_ENTITY.search(data)):
         with contextlib.suppress(*DAMAGE):
             return readfile(path)
     try:  # a text editor may have saved it in another encoding
-        return read(io.StringIO("\n".join(map(str.rstrip, decoded(data).lstrip("\n").split("\n")))))
+        lines = [line.rstrip() for line in decoded(data).lstrip("\n").split("\n")]
+        return read(io.StringIO("".join(f"{code}\n{value}\n" for code, value in _completed(lines))))
     except DAMAGE as error:
         raise InputError(f"is no DXF file, or is cut off or damaged ({error}); export it again") from None
 
@@ -129,16 +154,24 @@ class _Context:
     layer: str = "0"
     blocks: tuple[str, ...] = ()
     frozen: str | None = None
+    line_type: str = ""
 
 
-def _why_hidden(entity: Any, name: str) -> str | None:
-    layer = entity.doc.layers.get(name) if name in entity.doc.layers else None
-    if name.lower() == "defpoints" or (layer is not None and (layer.is_off() or layer.is_frozen())):
-        return f"on the hidden layer {decode_dxf_unicode(name)!r}"
-    style = entity.dxf.linetype
-    if style.upper() == "BYLAYER" and layer is not None:
-        style = layer.dxf.linetype
-    return f"in the line type {style}" if AIDS.search(style) else None
+def _within(entity: Any, outer: _Context) -> _Context:
+    """With the entity's own layer and line type. Either may be that of its block."""
+    layer = outer.layer if entity.dxf.layer == "0" else entity.dxf.layer
+    line_type, layers = entity.dxf.linetype, entity.doc.layers
+    if line_type.upper() == "BYLAYER" and layer in layers:
+        line_type = layers.get(layer).dxf.linetype
+    line_type = outer.line_type if line_type.upper() == "BYBLOCK" else line_type
+    return replace(outer, layer=layer, line_type=line_type)
+
+
+def _why_hidden(layers: Any, own: _Context) -> str | None:
+    layer = layers.get(own.layer) if own.layer in layers else None
+    if own.layer.lower() == "defpoints" or (layer is not None and (layer.is_off() or layer.is_frozen())):
+        return f"on the hidden layer {decode_dxf_unicode(own.layer)!r}"
+    return f"in the line type {own.line_type}" if AIDS.search(own.line_type) else None
 
 
 def _insert(sheet: Sheet, entity: Any, context: _Context) -> None:
@@ -165,20 +198,20 @@ def _collect(sheet: Sheet, entities: Iterable[Any], context: _Context) -> None:
         if is_mesh or kind not in (*CURVES, "INSERT"):
             sheet.ignored["MESH" if is_mesh else kind] += 1
             continue
-        layer = context.layer if entity.dxf.layer == "0" else entity.dxf.layer
+        own = _within(entity, context)
         if entity.dxf.invisible:
             sheet.ignored[f"invisible {kind}"] += 1
         elif kind == "INSERT":
-            _insert(sheet, entity, replace(context, layer=layer))
+            _insert(sheet, entity, own)
         else:
             try:
                 pieces, closed = CURVES[kind](entity)
             except DAMAGE as error:
                 raise InputError(
-                    f"a {kind} on the layer {layer!r} is damaged ({error}); draw it again"
+                    f"a {kind} on the layer {own.layer!r} is damaged ({error}); draw it again"
                 ) from None
-            hidden = context.frozen or _why_hidden(entity, layer)
-            names = (decode_dxf_unicode(layer),)
+            hidden = context.frozen or _why_hidden(entity.doc.layers, own)
+            names = (decode_dxf_unicode(own.layer),)
             sheet.strokes.append(
                 Stroke(mapped(pieces, context.matrix), closed, kind, names, context.blocks, hidden)
             )

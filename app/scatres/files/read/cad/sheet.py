@@ -7,13 +7,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
 from scatres.errors import InputError
-from scatres.files.read.bodies import LARGEST, Reading
+from scatres.files.read.bodies import LARGEST, Reading, figures_of
 from scatres.files.read.cad.chains import Chain, chains_of, size_of
-from scatres.files.read.cad.curves import Piece, Sheet, Stroke
+from scatres.files.read.cad.curves import WHITE, Piece, Sheet, Stroke
+from scatres.files.read.cad.keyholes import without_cuts
+from scatres.files.read.cad.painting import painted
 from scatres.files.read.keys import Description
-from scatres.files.read.messages import closest, listed
+from scatres.files.read.messages import closest, counted, listed
 from scatres.files.read.outlines.plane import FLAT, in_plane
 from scatres.problem.drawings.drawing import place
 from scatres.problem.geometry.shapes import NEGLIGIBLE
@@ -26,7 +29,7 @@ def _sheet(path: Path) -> Sheet:
         from scatres.files.read.cad.dxf import read_dxf
 
         return read_dxf(path)
-    from scatres.files.read.cad.svg import read_svg
+    from scatres.files.read.cad.svg.document import read_svg
 
     return read_svg(path)
 
@@ -109,6 +112,22 @@ def _shape(chain: Chain) -> tuple[str, Description]:
     return name, {"shape": "polyline", "points": [*points, pieces[-1][-1, :2].tolist()]}
 
 
+def _as_painted(reading: Reading, chains: Sequence[Chain]) -> Reading:
+    """The reading with the holes that its colours show, and without the outlines that do not show."""
+    figures, notes = figures_of(reading), list(reading.notes)
+    closed, screens = ([i for i, chain in enumerate(chains) if chain.closed == own] for own in (True, False))
+    white = [i for i in closed if chains[i].paint.is_flat and chains[i].paint.fill == WHITE]
+    laid = painted([figures[i] for i in closed], [chains[i].paint for i in closed], len(white) < len(chains))
+    if not laid and not screens:
+        raise InputError("shows nothing, since white shapes cover all others; remove those")
+    if unseen := len(closed) - len(laid):
+        notes.append(f"left out {counted(unseen, 'outline')} that the paint around it or over it hides")
+    if any(shapely.crosses(figures[i], [figures[j] for j in white]).any() for i in screens if white):
+        notes.append("a white shape lies across a thin screen, and does not cut it")
+    shapes = [reading.shapes[i] for i in [*(closed[i] for i in laid), *screens]]
+    return Reading(shapes, reading.source, notes, dict(enumerate(laid.values())))
+
+
 def read_drawing(path: Path, layer: Any = None, id: Any = None, join: Any = None) -> Reading:
     """The outlines and screens of a DXF or SVG file, or of those of its layers or ids that are given."""
     if join is not None and finite("join", join) < 0:
@@ -124,11 +143,15 @@ def read_drawing(path: Path, layer: Any = None, id: Any = None, join: Any = None
         strokes = seen
     if not strokes:
         only = f", only {_tally(sheet.ignored)}" if sheet.ignored else ""
-        raise InputError(
-            f"has no visible lines or curves{only}; draw the outline with lines, arcs or splines"
-        )
+        remedy = "draw the outline with lines, arcs or splines"
+        if sheet.ignored.keys() & {"HATCH", "SOLID"}:
+            remedy = "filled areas are not read, so export their outlines: in KLayout, polygons as POLYLINE"
+        raise InputError(f"has no visible lines or curves{only}; {remedy}")
     strokes, flattening = _flat(strokes)
-    chains, joining = chains_of(strokes, join)
+    drawn, joining = chains_of(strokes, join)
+    chains = [part for chain in drawn for part in without_cuts(chain)]
+    if len(chains) > len(drawn):
+        joining.append("cuts of no width that lead to holes are left out")
     shapes = list(map(_shape, chains))
     notes = [*dict.fromkeys(sheet.notes), *flattening, *joining]
     if screens := [name for (name, _), chain in zip(shapes, chains, strict=True) if not chain.closed]:
@@ -144,4 +167,5 @@ def read_drawing(path: Path, layer: Any = None, id: Any = None, join: Any = None
         others := [repr(name) for name in _names(everything, "layer") if name not in layers]
     ):
         source += f", and not {listed(others)}"
-    return Reading(shapes, source, notes)
+    reading = Reading(shapes, source, notes)
+    return _as_painted(reading, chains) if any(c.closed and c.paint.is_flat for c in chains) else reading

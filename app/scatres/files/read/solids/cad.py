@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import re
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -13,6 +12,7 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from scatres.errors import InputError
+from scatres.files.read.solids.step import checked_step
 from scatres.files.read.text import read_text
 from scatres.meshing.gmsh_session import gmsh_model
 from scatres.meshing.solids.cad import export_brep, import_brep
@@ -25,10 +25,6 @@ ALONG, ACROSS = 49, 25
 RULED = ("Plane", "Cylinder", "Cone")
 # Loose faces whose edges are this share of the body apart, or less, are sewn together.
 SEWING = 1e-6
-# OpenCASCADE converts a STEP file's lengths to millimetres, unless the file says that they are in those.
-LENGTH_UNIT = re.compile(r"(#\d+\s*=)\s*\([^;]*\bLENGTH_UNIT\s*\(\s*\)[^;]*;")
-MILLIMETRE = r"\1 ( LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT(.MILLI.,.METRE.) );"
-LENGTH_IN_CONTEXT = re.compile(r"GLOBAL_UNIT_ASSIGNED_CONTEXT\s*\(\s*\(([^)]*)\)")
 
 
 @contextlib.contextmanager
@@ -43,19 +39,6 @@ def _hushed() -> Iterator[None]:
     finally:
         os.dup2(kept, 1)
         os.close(kept)
-
-
-def _in_own_unit(step: str) -> str:
-    """The text of a STEP file, changed so that its numbers are read as they stand."""
-    used = {name for match in LENGTH_IN_CONTEXT.finditer(step) for name in re.findall(r"#\d+", match[1])}
-    units = {
-        re.sub(r"#\d+|\s", "", match[0]).upper()
-        for match in LENGTH_UNIT.finditer(step)
-        if match[1].rstrip("= \t\n") in used
-    }
-    if len(units) > 1:
-        raise InputError("has parts in different units of length; export it again in one unit")
-    return LENGTH_UNIT.sub(MILLIMETRE, step)
 
 
 def _load(gmsh: Any, text: str, is_step: bool) -> None:
@@ -109,7 +92,9 @@ def _check_closed(model: Any) -> None:
 def _sew(model: Any) -> None:
     """Make solids of a file that has only faces."""
     if not model.getEntities(2):
-        raise InputError("holds no body, and no faces; export the solid itself")
+        raise InputError(
+            f"holds {'only curves' if model.getEntities(1) else 'no shape'}; export the solid itself"
+        )
     extent = np.ptp(np.reshape(model.getBoundingBox(-1, -1), (2, 3)), axis=0).max()
     model.occ.healShapes([], SEWING * extent, False, False, False, sewFaces=True, makeSolids=True)
     model.occ.synchronize()
@@ -135,17 +120,13 @@ def read_cad(path: Path) -> list[dict[str, Any]]:
     """One table for each body, in the file's order."""
     is_step = path.suffix.lower() != ".brep"
     text = read_text(path).strip() + "\n"
-    if is_step and not (text.startswith("ISO-10303-21") and "END-ISO-10303-21" in text):
-        raise InputError(
-            "is cut off, or is not a STEP file: those begin and end with ISO-10303-21; export it again"
-        )
     if not is_step and not is_whole_brep(text):
         raise InputError(
             "is cut off, or is not a BREP file in text form; export it again, as text or as STEP"
         )
     options = {"Geometry.OCCScaling": 1, "Geometry.OCCImportLabels": 0}
     with _hushed(), gmsh_model(options) as gmsh:
-        _load(gmsh, _in_own_unit(text) if is_step else text, is_step)
+        _load(gmsh, checked_step(text) if is_step else text, is_step)
         if not gmsh.model.getEntities(3):
             _sew(gmsh.model)
         _keep_volumes(gmsh.model)
