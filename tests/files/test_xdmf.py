@@ -47,6 +47,21 @@ def test_a_mixed_topology_has_groups_of_cells_and_of_edges(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "geometry",
+    [
+        '<Geometry Type="XY"><DataItem Dimensions="8">0 0 1 0 1 1 0 1</DataItem>',
+        '<Geometry><DataItem Dimensions="4 2">0 0 1 0 1 1 0 1</DataItem>',
+        '<Geometry Type="X_Y"><DataItem Dimensions="4">0 1 1 0</DataItem>'
+        '<DataItem Dimensions="4">0 0 1 1</DataItem>',
+    ],
+)
+def test_the_points_may_be_written_in_other_ways(tmp_path, geometry):
+    start, end = SQUARE.index("<Geometry"), SQUARE.index("</Geometry>")
+    (tmp_path / "part.xdmf").write_text(SQUARE[:start] + geometry + SQUARE[end:])
+    assert read_mesh(tmp_path / "part.xdmf").points.tolist() == [0, 1, 1 + 1j, 1j]
+
+
+@pytest.mark.parametrize(
     ("name", "text", "message"),
     [
         ("part.xdmf", SQUARE.replace("Mixed", "Tetrahedron"), "tetrahedron.*meshio convert"),

@@ -35,8 +35,27 @@ class _Cells(NamedTuple):
     tags: dict[str, Indices]
 
 
+def _kind(element: Any, default: str = "") -> str:
+    """The format has two names for this attribute, such as GeometryType and Type."""
+    return str(element.get(f"{element.tag}Type") or element.get("Type") or default).lower()
+
+
+def _points(geometry: Any, folder: Path) -> Any:
+    kind = _kind(geometry, "xyz")
+    if kind in ("x_y", "x_y_z"):
+        return np.column_stack([_values(item, folder).ravel() for item in geometry.findall("DataItem")])
+    if kind not in ("xy", "xyz"):
+        raise InputError(f"has a geometry of the type {kind}, and not a list of points; {CONVERT}")
+    values = _data(geometry, folder)
+    # Where the type is missing, only the shape of the data tells two coordinates from three.
+    return values if values.shape[1:] in ((2,), (3,)) else values.reshape(-1, len(kind))
+
+
 def _data(parent: Any, folder: Path) -> Any:
-    item = parent.find("DataItem")
+    return _values(parent.find("DataItem"), folder)
+
+
+def _values(item: Any, folder: Path) -> Any:
     text, form = (item.text or "").strip(), item.get("Format", "XML")
     if form == "XML":
         return np.array(text.split(), float).reshape([int(n) for n in item.get("Dimensions").split()])
@@ -71,7 +90,7 @@ def _mixed(numbers: list[int]) -> dict[str, tuple[list[int], list[list[int]]]]:
 
 def _cells(grid: Any, folder: Path) -> Iterator[_Cells]:
     topology = grid.find("Topology")
-    kind, numbers = (topology.get("TopologyType") or topology.get("Type")).lower(), _data(topology, folder)
+    kind, numbers = _kind(topology), _data(topology, folder)
     if kind != "mixed" and kind not in NODES:
         raise InputError(f"has cells of the type {kind}, and only triangles are read from XDMF; {CONVERT}")
     tags = {}
@@ -110,8 +129,8 @@ def _drawing(root: Any, folder: Path) -> Drawing:
     cells = [block for block in blocks if block.are_triangles]
     if not cells or not geometries:
         raise InputError("has no triangles; give the file that holds the mesh itself, and not only its tags")
-    xyz = _data(geometries[0], folder).reshape(-1, len(geometries[0].get("GeometryType", "XYZ")))
-    if any(not np.array_equal(_data(other, folder).ravel(), xyz.ravel()) for other in geometries[1:]):
+    xyz = _points(geometries[0], folder)
+    if any(not np.array_equal(_points(other, folder), xyz) for other in geometries[1:]):
         raise InputError("holds several meshes; write the one to be solved to a file of its own")
     nodes, notes = cells[0].nodes, list[str]()
     if nodes.min() < 0 or nodes.max() >= len(xyz):
