@@ -1,18 +1,23 @@
 """Bodies from STL, STEP and BREP files."""
 
+import itertools
 import json
+import re
+import warnings
 
 import numpy as np
 import pytest
 from numpy import pi
 from pytest import approx
+from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 from solid_files import CUBE, ball, binary_stl, cad_file, hull, quartered, text_stl
 from solid_measures import domain_of, in_space, measures
 
-from scatres import InputError, Obstacle, Sphere
+from scatres import InputError, Obstacle, Sphere, read_case
 from scatres.files.read.solids import read_solid
 from scatres.problem.solids import facets
+from scatres.problem.solids.polyhedra import volume
 from scatres.problem.solids.shapes import Body
 
 TURN = Rotation.from_rotvec([0.3, 0.5, 0.7]).as_matrix()
@@ -82,6 +87,70 @@ def test_a_file_that_is_cut_off_says_so(tmp_path, capfd, name):
         path.write_bytes(whole[: int(share * len(whole))])
         with pytest.raises(InputError, match=r"cut off|is not a|damaged"):
             read_solid(path)
+
+
+@pytest.mark.parametrize("cuts", [1, 3])
+def test_facets_of_no_area_that_close_a_seam_are_no_crossing(tmp_path, cuts):
+    a, b, c, d = np.vstack([np.zeros(3), 12 * np.eye(3)])
+    seam = np.linspace(a, b, cuts + 2)
+    fan = [(p, c, q) for p, q in itertools.pairwise(seam)]
+    slivers = [(a, p, q) for p, q in itertools.pairwise(seam)]
+    corners = np.array([*fan, *slivers, (a, b, d), (b, c, d), (a, d, c)]) @ TURN
+    (body,) = bodies(binary_stl(tmp_path / "seam.stl", corners))
+    assert measures(domain_of(in_space(body), tol=1e-4))[1] == approx({1: 216 + 72 * 3**0.5}, 1e-5)
+
+
+@pytest.mark.parametrize("seed", [12, 48, 55, 56])
+def test_flattening_keeps_a_convex_body_with_tiny_facets_sound(tmp_path, seed):
+    x, y = np.random.default_rng(seed).uniform(-0.01, 0.01, (2, 30))
+    cap = np.column_stack([x, y / 3, x**2 + y**2])
+    corners = hull((np.vstack([cap, 8 * CUBE[1::2] + [0, 0, 1]]) @ TURN + 30).astype(np.float32))
+    (body,) = bodies(binary_stl(tmp_path / "convex.stl", corners))
+    found = np.array(body.points)[np.array(body.triangles)]
+    assert KDTree(corners.reshape(-1, 3)).query(body.points)[0].max() < 1e-4
+    assert volume(found) == approx(volume(corners), 1e-4)
+
+
+def test_a_step_file_names_its_unit_and_warns_of_another(tmp_path):
+    path = cad_file(tmp_path / "part.step", lambda model: model.occ.addBox(0, 0, 0, 1, 1, 1))
+    inch = (
+        r"\1(CONVERSION_BASED_UNIT('inch',#901) LENGTH_UNIT() NAMED_UNIT(*));"
+        "#901=LENGTH_MEASURE_WITH_UNIT(LENGTH_MEASURE(2.54E0),#902);"
+        "#902=(LENGTH_UNIT() NAMED_UNIT(*) SI_UNIT(.CENTI.,.METRE.));"
+    )
+    path.write_text(re.sub(r"(#\d+ = )\( LENGTH_UNIT[^;]*;", inch, path.read_text()))
+    with pytest.warns(UserWarning, match=r'unit is .in., .* 0.03937 times .*unit = "in", or .*scale = 25.4'):
+        problem = read_case(path, unit="mm").problem
+    assert "0.03937 times" in problem.notes[-1]
+    assert np.ptp(problem.obstacles[0].shape.points) == approx(1)
+    (case := tmp_path / "case.toml").write_text(
+        'unit = "mm"\n[[obstacle]]\nshape = "solid"\nfile = "part.step"\nscale = 25.4'
+    )
+    with warnings.catch_warnings(action="error", category=UserWarning):
+        for source, unit in ((path, None), (path, "in"), (case, None)):
+            assert "declares its unit as in;" in read_case(source, unit=unit).problem.notes[-1]
+
+
+def test_an_assembly_that_lacks_a_part_names_its_file(tmp_path):
+    path = cad_file(tmp_path / "all.step", lambda model: model.occ.addBox(0, 0, 0, 1, 1, 1))
+    path.write_text(path.read_text().replace("DATA;", "DATA;#900=DOCUMENT_FILE('lid.STP','','',$,'',$);"))
+    with pytest.raises(InputError, match=r"parts in other files, lid\.STP"):
+        read_solid(path)
+
+
+@pytest.mark.parametrize("suffix", [".step", ".stl", ".dxf", ".svg", ".csv", ".msh", ".geo", ".toml"])
+@pytest.mark.parametrize(
+    ("start", "words"),
+    [
+        (b"version https://git-lfs.example/spec/v1\noid sha256:00\nsize 9\n", "git lfs pull"),
+        (b"\n<!DOCTYPE html><html></html>", "is a web page"),
+        (b"PK\x03\x04", "unpack it"),
+    ],
+)
+def test_what_stands_in_for_a_file_is_named(tmp_path, suffix, start, words):
+    (path := tmp_path / f"part{suffix}").write_bytes(start)
+    with pytest.raises(InputError, match=words):
+        read_case(path)
 
 
 def test_a_gentle_curve_is_not_taken_for_one_plane():

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 from scatres.errors import InputError
+from scatres.files.read.text import refuse_stand_in
 
 _GMSH = "convert it with gmsh: gmsh IN -0 -o part.msh"
 _MESHIO = "convert it with meshio (pip install meshio): meshio convert IN part.msh --output-format gmsh22"
@@ -71,3 +72,4 @@ def refuse_foreign(path: Path) -> None:
     if found:
         kind, way = found
         raise InputError(f"is {kind}, which scatres does not read; {way.replace(' IN ', f' in{suffix} ')}")
+    refuse_stand_in(_start(path))

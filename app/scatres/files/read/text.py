@@ -1,6 +1,7 @@
 """Bytes to text, however the file was saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from scatres.errors import InputError
@@ -15,6 +16,18 @@ MARKS = (
 # Word processors and web pages put these in place of a minus and a space; DOS ends a file with 0x1A.
 PLAIN = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\ufeff": "", "\u200b": "", "\x1a": ""})
 CONTROL = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1A))]
+# What a download or a checkout may leave under a file's name, by how it begins.
+STAND_INS = (
+    (rb"version \S+git-lfs", "is a Git LFS pointer, and not the file itself; fetch it with git lfs pull"),
+    (rb"(?i)\s*<(!doctype html|html)", "is a web page, and not the file itself; download the raw file"),
+    (rb"PK\x03\x04|\x1f\x8b\x08", "is a zip or gzip archive, whatever its name says; unpack it"),
+)
+
+
+def refuse_stand_in(start: bytes) -> None:
+    for pattern, message in STAND_INS:
+        if re.match(pattern, start):
+            raise InputError(message)
 
 
 def _decode(data: bytes) -> str:
@@ -34,9 +47,11 @@ def _decode(data: bytes) -> str:
 
 def read_bytes(path: Path) -> bytes:
     try:
-        return path.read_bytes()
+        data = path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}); check the path") from None
+    refuse_stand_in(data)
+    return data
 
 
 def read_text(path: Path) -> str:

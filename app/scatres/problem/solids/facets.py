@@ -5,8 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from scatres.errors import InputError
+from scatres.problem.solids.crossings import crossings
 from scatres.problem.solids.polyhedra import (
     Coordinates,
     Indices,
@@ -20,6 +22,8 @@ from scatres.problem.solids.polyhedra import (
 MOST_FACES = 10_000
 # Rounds that move vertices onto their faces' planes, and the damping that holds them where planes are alike.
 FLATTENING, DAMPING = 12, 1e-3
+# Roundings by which a point may move. It takes so many to reach the edge of planes that meet at ten degrees.
+STRAY = 10
 
 
 def check_count(faces: int) -> None:
@@ -97,8 +101,7 @@ def flat_faces(
     return np.unique(faces, return_inverse=True)[1]
 
 
-def flattened(points: Coordinates, triangles: Indices, faces: Indices) -> Coordinates:
-    """The points, moved by about their rounding so that the faces are exactly flat where they can be."""
+def _onto_planes(points: Coordinates, triangles: Indices, faces: Indices) -> Coordinates:
     origin = points[triangles[0, 0]]
     moved = points - origin
     merged = np.bincount(faces)[faces] > 1
@@ -112,6 +115,26 @@ def flattened(points: Coordinates, triangles: Indices, faces: Indices) -> Coordi
         )
         moved += np.linalg.solve(matrices, pulls[:, :, None])[:, :, 0]
     return origin + moved
+
+
+def flattened(points: Coordinates, triangles: Indices, rounding: float) -> Coordinates:
+    """The points, moved by about their `rounding` so that the faces are exactly flat where they can be.
+
+    A face stays as it is if that would move a point far, or make the surface cross itself.
+    """
+    faces = flat_faces(points, triangles, rounding)
+    while (merged := np.bincount(faces)[faces] > 1).any():
+        moved = _onto_planes(points, triangles, faces)
+        wrong = np.linalg.norm(moved - points, axis=1) > STRAY * rounding
+        if not wrong.any():
+            if not len(places := crossings(moved, triangles)):
+                return moved
+            wrong[KDTree(points).query(places)[1]] = True
+        if not (parted := merged & np.isin(faces, faces[wrong[triangles].any(axis=1)])).any():
+            break
+        faces[parted] = faces.max() + 1 + np.arange(parted.sum())
+        faces = np.unique(faces, return_inverse=True)[1]
+    return points
 
 
 def _straight_runs(points: Coordinates, edges: Indices, tolerance: float) -> Indices:

@@ -94,6 +94,40 @@ def welded(corners: Coordinates, tolerance: float) -> tuple[Coordinates, Indices
     return points[first], rows[(rows != np.roll(rows, 1, axis=1)).all(axis=1)]
 
 
+def without_slivers(points: Coordinates, triangles: Indices, tolerance: float) -> Indices:
+    """A closed surface without the facets of no area by which programs close a gap at a T-junction.
+
+    Such a facet has a corner on its longest side. The facet beyond that side is cut in two at the corner.
+    """
+
+    def measured(rows: Indices) -> tuple[Coordinates, NDArray[np.bool_]]:
+        sides = np.roll(points[rows], -1, axis=-2) - points[rows]
+        lengths = np.linalg.norm(sides, axis=-1)
+        areas = np.linalg.norm(np.cross(sides[..., 0, :], sides[..., 1, :]), axis=-1)
+        return lengths, areas <= tolerance * lengths.max(axis=-1)
+
+    triangles, changed = triangles.copy(), True
+    while changed and (flat := np.flatnonzero(measured(triangles)[1]).tolist()):
+        owner = {(row[i - 1], row[i]): n for n, row in enumerate(triangles.tolist()) for i in range(3)}
+        changed, touched = False, set[int]()
+        for n in flat:
+            a, b, middle = np.roll(triangles[n], -measured(triangles[n])[0].argmax()).tolist()
+            if n in touched or (other := owner[b, a]) in touched:
+                continue
+            far = int(triangles[other].sum()) - a - b
+            halves = np.array([(a, far, middle), (far, b, middle)])
+            # Slivers only get fewer or shorter, so this ends.
+            before, after = (
+                sorted(lengths.max(axis=1)[thin], reverse=True)
+                for lengths, thin in map(measured, (triangles[[n, other]], halves))
+            )
+            if after < before and far != middle and (far, middle) not in owner:
+                triangles[[n, other]], changed = halves, True
+                owner[far, middle], owner[middle, far] = n, other
+                touched |= {n, other}
+    return triangles
+
+
 def check_closed(points: Coordinates, triangles: Indices) -> None:
     if not len(triangles):
         raise InputError("the surface has no facet with an area; export the body itself")

@@ -8,8 +8,14 @@ import numpy as np
 
 from scatres.errors import InputError
 from scatres.files.read.text import decoded, read_bytes
-from scatres.problem.solids.facets import flat_faces, flattened
-from scatres.problem.solids.polyhedra import Coordinates, check_closed, checked_surface, welded
+from scatres.problem.solids.facets import flattened
+from scatres.problem.solids.polyhedra import (
+    Coordinates,
+    check_closed,
+    checked_surface,
+    welded,
+    without_slivers,
+)
 
 FACET = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
 HEADER = 84
@@ -77,6 +83,7 @@ def read_stl(path: Path) -> list[dict[str, Any]]:
     rounding = min(_rounding(corners), COARSEST * extent)
     points, triangles = welded(corners, rounding)
     check_closed(points, triangles)
-    points = flattened(points, triangles, flat_faces(points, triangles, rounding))
+    triangles = without_slivers(points, triangles, 2 * rounding)
+    points = flattened(points, triangles, rounding)
     triangles = checked_surface(points, triangles)
     return [{"shape": "solid", "points": points.tolist(), "triangles": triangles.tolist()}]
