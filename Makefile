@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: run setup test test-slow test-docs lint format docs gallery notebook notebooks test-notebooks bench
+.PHONY: run setup test test-slow test-docs test-lowest lint format docs gallery notebook notebooks test-notebooks bench
 
 run: $(READY)
 	$(BIN)/scatres solve square
@@ -20,6 +20,10 @@ test-slow: $(READY)
 # Runs the examples of the README and of docs/.
 test-docs: $(READY)
 	$(BIN)/pytest -n 2 -m docs
+
+# Solves a few jobs on the lowest version of each library that pyproject.toml allows.
+test-lowest: $(READY)
+	bash .ci/lowest
 
 lint: $(READY)
 	$(BIN)/ruff check .
