@@ -159,7 +159,7 @@ def test_faults_are_named_with_their_file(write, text, message):
         ("part.DWG", {}, "AutoCAD.*DXF"),
         ("part.vtk", {}, "VTK mesh.*gmsh in.vtk -0"),
         ("gone.csv", {}, "cannot be read"),
-        ("disk", {"smooth": True}, "no outline or polygon"),
+        ("disk", {"smooth": True}, "no outline, polygon or polyline"),
     ],
 )
 def test_unusable_inputs(source, flags, message):

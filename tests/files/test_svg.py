@@ -73,6 +73,7 @@ def solid(description):
         ),
         (f'<g visibility="hidden"><circle r="1"/><rect {BAR} visibility="visible"/></g>', (10, 20, 50, 30)),
         ('<path d="M1 1q1-1 2 0t2 0v2c0 0 0 2-2 2s-2-2-2-2z"/>', (1, 0.5, 5, 5)),
+        ('<rect width="100" height=".001"/>', (0, 0, 100, 0.001)),
         ('<path d="M1 2a1 1 0 012 0z"/>', (1, 1, 3, 2)),
     ],
 )

@@ -20,7 +20,10 @@ CONTROL = [chr(code) for code in (*range(0x09), *range(0x0E, 0x1A))]
 STAND_INS = (
     (rb"version \S+git-lfs", "is a Git LFS pointer, and not the file itself; fetch it with git lfs pull"),
     (rb"(?i)\s*<(!doctype html|html)", "is a web page, and not the file itself; download the raw file"),
-    (rb"PK\x03\x04|\x1f\x8b\x08", "is a zip or gzip archive, whatever its name says; unpack it"),
+    (
+        rb"PK\x03\x04|\x1f\x8b\x08",
+        "is an archive, and not a text file; unpack it, or save a spreadsheet as CSV",
+    ),
 )
 
 

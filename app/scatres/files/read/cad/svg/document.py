@@ -105,7 +105,7 @@ class _Document:
         for pieces, closed in subpaths(named.kind, style, view):
             if not pieces:
                 continue
-            filled, hidden = bool(paint.fill) and _has_area(pieces), named.hidden
+            filled, hidden = bool(paint.fill) and (closed or _has_area(pieces)), named.hidden
             if keyword(style, "visibility") in ("hidden", "collapse"):
                 hidden = hidden or "that is hidden"
             if not filled and not paint.lined:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -43,7 +43,8 @@ def numbers(style: Style, key: str) -> list[float]:
     return list(map(float, re.findall(NUMBER, style.get(key, ""))))
 
 
-def _pixels(number: str, unit: str, whole: float) -> float:
+def _pixels(quantity: Sequence[str], whole: float) -> float:
+    number, unit = quantity
     return float(number) * (PIXELS[unit] if unit != "%" else whole / 100 if float(number) else 0)
 
 
@@ -58,7 +59,7 @@ def length(style: Style, key: str, view: Box, default: float | None = 0.0) -> fl
         raise unreadable(style, key)
     if match[2] not in (*PIXELS, "%"):
         raise InputError(f"has {key}={style[key]!r}, in a unit of no fixed size; give it in px or mm")
-    value = _pixels(match[1], match[2], math.hypot(*view[2:]) / math.sqrt(2) if key == "r" else whole)
+    value = _pixels(match.groups(), math.hypot(*view[2:]) / math.sqrt(2) if key == "r" else whole)
     if math.isnan(value):
         raise InputError(f"has {key}={style[key]!r} of a page that has no size; give the <svg> a viewBox")
     return value
@@ -83,7 +84,7 @@ def _step(name: str, arguments: str, box: Box) -> Map:
         case "matri", 6:
             return affine(*(float(number + unit) for number, unit in given))
         case "translate", 1 | 2:
-            x, y = (_pixels(*own, whole) for own, whole in zip([*given, ("0", "")], box[2:], strict=False))
+            x, y = (_pixels(own, whole) for own, whole in zip([*given, ("0", "")], box[2:], strict=False))
             return affine(e=x, f=y)
         case "scale", 1 | 2:
             x, y = (float(number) * {"": 1, "%": 0.01}[unit] for number, unit in (given[0], given[-1]))
@@ -93,7 +94,7 @@ def _step(name: str, arguments: str, box: Box) -> Map:
             return affine(b=y, c=x)
         case "rotate", 1 | 3:
             turn = float(given[0][0]) * RADIANS[given[0][1]]
-            x, y = (_pixels(*own, math.nan) for own in given[1:] or [("0", "")] * 2)
+            x, y = (_pixels(own, math.nan) for own in given[1:] or [("0", "")] * 2)
             return _about(affine(math.cos(turn), math.sin(turn), -math.sin(turn), math.cos(turn)), x, y)
     raise ValueError(name)
 
