@@ -1,7 +1,7 @@
 """The pictures that go with a saved spectrum."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 from matplotlib.axes import Axes
 
@@ -44,9 +44,15 @@ def drawings(kind: Kind, format: str) -> dict[str, Drawing]:
     return {f"{name}.{checked_format(format)}": draw for name, draw in chosen.items()}
 
 
-def pictures(spectrum: Spectrum, format: str = "png") -> dict[str, bytes]:
-    """Every rank must call it."""
+def pictures(spectrum: Spectrum, format: str = "png") -> dict[str, Callable[[], bytes]]:
+    """For each file, the function that draws it. Every rank must call these, in this order."""
     assert spectrum.site is not None
-    gallery, chosen = Gallery(spectrum), drawings(spectrum.site.kind, format)
-    every = {name: partial(draw, spectrum, gallery) for name, draw in chosen.items()}
-    return {name: rendered(draw, format) for name, draw in (every | fit_drawings(spectrum, format)).items()}
+    gallery = cache(partial(Gallery, spectrum))
+
+    def picture(draw: Drawing) -> bytes:
+        return rendered(lambda: draw(spectrum, gallery()), format)
+
+    own = {name: partial(picture, draw) for name, draw in drawings(spectrum.site.kind, format).items()}
+    return own | {
+        name: partial(rendered, draw, format) for name, draw in fit_drawings(spectrum, format).items()
+    }
