@@ -102,7 +102,8 @@ class Stack:
         assert not counts[-20:].any()
         for n in np.flatnonzero(counts):
             z = np.add.outer(
-                np.linspace(box.re0, box.re1, 8 + 6 * counts[n]), 1j * np.linspace(box.im0, min(box.im1, 0), 4)
+                np.linspace(box.re0, box.re1, 8 + 6 * counts[n]),
+                1j * np.linspace(box.im0, min(box.im1, 0), 4),
             ).ravel()
             with np.errstate(all="ignore"):
                 for _ in range(30):

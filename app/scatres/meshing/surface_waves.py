@@ -15,6 +15,8 @@ from scatres.problem.scene import Scene
 
 # Values for facets and wavenumbers that are held at once.
 BATCH = 2**18
+# The false plasmons of a curved mesh stay clear of true ones only on facets this many times shorter.
+FALSE_PLASMONS = 2.0
 
 
 def coefficients(scene: Scene, material: int, k: Points, points: Real) -> tuple[Points, Points]:
@@ -69,7 +71,10 @@ def surface_wavenumbers(
     Waves `along_rims` run along a corner's edge, and so do not cross a section. The laws are asymptotic, and
     κ is taken `safety` times as large as they say.
     """
-    squares = np.zeros(len(surface.tags))
+    squares, curvature = (
+        np.zeros(len(surface.tags)),
+        surface.curvature * (1 if along_rims else FALSE_PLASMONS),
+    )
     kinds = np.column_stack([surface.tags, surface.sides])
     for kind in np.unique(kinds, axis=0):
         (tag, *sides), rows = kind.tolist(), np.flatnonzero((kinds == kind).all(axis=1))
@@ -83,7 +88,7 @@ def surface_wavenumbers(
                 if tag > 0:
                     base, decay = _on_wall(k, bulk[0], scene.walls[tag].admittance, gaps[0], wedge)
                 elif ((a[0] / a[1]).real < 0).any():
-                    base, decay = _on_metal(bulk, a, gaps, surface.curvature[at, None], wedge)
+                    base, decay = _on_metal(bulk, a, gaps, curvature[at, None], wedge)
                 else:
                     continue
             total = np.nan_to_num(base + decay * np.where(decay > 0, safety**2, 1), nan=np.inf, posinf=np.inf)

@@ -1,6 +1,6 @@
 """Rectangles of the complex plane, and their contours."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +29,11 @@ class Region(NamedTuple):
     re1: float
     im0: float
     im1: float
+
+    @staticmethod
+    def around(regions: Iterable["Region"]) -> "Region":
+        re0, re1, im0, im1 = zip(*regions, strict=True)
+        return Region(min(re0), max(re1), min(im0), max(im1))
 
     @property
     def width(self) -> float:

@@ -113,8 +113,7 @@ def _slices(operator: Operator, task: Task) -> list[Slice]:
 
 
 def solve(operator: Operator, task: Task) -> Eigenpairs:
-    slices = _slices(operator, task)
-    if slices[-1].series is None:
+    if task.pieces or (slices := _slices(operator, task))[-1].series is None:
         return reduced.solve(operator, task)
     parts = _shared_out(operator, task, slices)
     return parts[0] if len(parts) == 1 else joined(task.box, slices, parts)

@@ -14,6 +14,7 @@ from scatres.operator.algebra.pencil import Block
 from scatres.operator.exterior.hankel import Complex
 from scatres.problem.region import Region
 from scatres.runtime.parallel import on_root, total
+from scatres.solvers.reduced.area import Area
 
 Progress = Callable[[str], None]
 
@@ -48,6 +49,12 @@ class Task:
     room: float = np.inf
     # The coarser mesh's `Count.sliced`. The responses of two meshes compare only if both or neither are.
     sliced: bool | None = None
+    # For the default solver: the only parts of the box that are to be searched, if not all of it is.
+    pieces: tuple[Region, ...] = ()
+
+    @property
+    def area(self) -> Area:
+        return Area(self.pieces or [self.box])
 
 
 class Count(NamedTuple):
@@ -97,9 +104,9 @@ def allowed(k: Complex, task: Task) -> NDArray[np.float64]:
     return np.clip(Q_ACCURACY * np.abs(k.imag / k), FINEST, task.accuracy)
 
 
-def surroundings(task: Task) -> Region:
+def surroundings(task: Task) -> Area:
     """Values of a model that lie just outside the box may yet move in."""
-    return task.box.padded(min(0.02 * min(task.box.width, task.box.height), task.room))
+    return task.area.padded(min(0.02 * min(task.box.width, task.box.height), task.room))
 
 
 def clusters(k: Complex, radii: NDArray[np.float64]) -> list[NDArray[np.int64]]:

@@ -23,6 +23,9 @@ from scatres.problem.geometry.shapes import Points, as_xy
 
 # The layer is this share of its edges' length deep, unless something is in the way,
 DEPTH = 0.6
+# but on a body of revolution, where the mirror keeps energies only roughly, this share of the radius of
+# curvature, down to the second of that length,
+BENT_DEPTH, LEAST_DEPTH = 0.08, 0.2
 # and takes at most this share of an edge of the axis.
 AXIS_SHARE = 0.35
 # It keeps this share of its depth clear of other things,
@@ -71,6 +74,11 @@ def _first_depths(surface: _Surface) -> Real:
     lengths, on_axis = np.abs(boundary.chords), boundary.tags == AXIS
     depths, normals = np.full(count, np.inf), np.zeros(count, complex)
     np.minimum.at(depths, boundary.ends, (lengths * np.where(on_axis, AXIS_SHARE, DEPTH))[:, None])
+    if on_axis.any():
+        r = boundary.samples[surface.edges].real.max(axis=1, keepdims=True)
+        bends = np.maximum(np.abs(surface.curvatures), np.abs(surface.normals.real) / r).max(axis=1)
+        thin = np.maximum(BENT_DEPTH / (bends + 1e-300), LEAST_DEPTH * lengths[surface.edges])
+        np.minimum.at(depths, surface.ends, thin[:, None])
     np.add.at(normals, surface.ends, surface.normals[:, :2])
     own, axial, every = (
         np.bincount(e.ravel(), minlength=count) for e in (surface.ends, boundary.ends[on_axis], boundary.ends)

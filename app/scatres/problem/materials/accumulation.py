@@ -15,25 +15,32 @@ from scatres.problem.materials.permittivity import Dispersion
 from scatres.problem.materials.physics import Medium
 from scatres.problem.region import NOTCH, Region
 
-# Left out is where ε is within this share of a critical value. A sphere keeps its plasmons up to l = 9,
+# Left out is where ε is within this share of a critical value,
 NEAR_CRITICAL = 0.1
-# or within this of zero,
+# and around the limit of the plasmons within this share on a body of revolution, whose mesh has false ones so
+# far out. A sphere keeps its own up to l = 5. A measured ε is too uncertain to part those past l = 3.
+NEAR_LIMIT_REVOLVED, NEAR_MEASURED = 0.19, 0.29
+# So is where ε is within this of zero, or within that if it was measured,
 NEAR_ZERO = 0.03
 # or where a pole alone makes |k n| times the size more than this: a disk has some 20 resonances by then.
 STRONGEST = 9.0
+# A fitted line stands for a whole band of absorption. Within this share of its pole's distance from the real
+# axis, where the table was measured, the model's resonances stand for nothing.
+NEAR_FITTED_POLE = 0.8
 # A region that stays this share of those distances away from a place is solved whole.
 CLOSEST = 0.2
 
 
 class Place(NamedTuple):
-    """A rectangle around the `cause`, in the frame's units."""
+    """A rectangle around the `cause`, in the frame's units. Its edges keep that far `clear` of it."""
 
     around: Region
     cause: str
+    clear: float
 
 
 def _square(k: complex, radius: float, cause: str) -> Place:
-    return Place(Region(k.real, k.real, k.imag, k.imag).padded(radius), cause)
+    return Place(Region(k.real, k.real, k.imag, k.imag).padded(radius), cause, radius)
 
 
 def _quotient(medium: Medium, size: float) -> tuple[Polynomial, Polynomial]:
@@ -59,7 +66,7 @@ def _roots(
             yield k, float(distance)
 
 
-def own_places(medium: Medium, size: float, name: str) -> Iterator[Place]:
+def own_places(medium: Medium, size: float, name: str, measured: bool = False) -> Iterator[Place]:
     """Those of a dispersive medium by itself."""
     if not medium.dispersion:
         return
@@ -68,9 +75,15 @@ def own_places(medium: Medium, size: float, name: str) -> Iterator[Place]:
         if abs(k) > NOTCH:
             residue = abs(k * k * top(k) / bottom.deriv()(k))
             # Where |k n| is large already, the pole must also double it.
-            radius = min(residue / max(STRONGEST**2, 3 * abs(k) ** 2), abs(k) / 4)
+            radius = min(
+                residue / max(STRONGEST**2, 3 * abs(k) ** 2),
+                abs(k) / 4,
+            )
+            radius = max(radius, NEAR_FITTED_POLE * abs(k.imag) * measured)
             yield _square(k, radius, f"the permittivity of {name} has a pole")
-    for k, radius in _roots(top, bottom, 0, NEAR_ZERO) if medium.disperses == "a" else ():
+    for k, radius in (
+        _roots(top, bottom, 0, NEAR_MEASURED if measured else NEAR_ZERO) if medium.disperses == "a" else ()
+    ):
         yield _square(k, radius, f"the permittivity of {name} is zero")
 
 
@@ -80,8 +93,13 @@ def widest_contrast(angle: float) -> float:
     return (2 * np.pi - narrow) / narrow
 
 
-def contact_places(one: Medium, other: Medium, angle: float, size: float, names: str) -> Iterator[Place]:
-    """Those of two uniform media that touch, with a wedge of `angle` as their sharpest."""
+def contact_places(
+    one: Medium, other: Medium, angle: float, size: float, names: str, near_limit: float
+) -> Iterator[Place]:
+    """Those of two uniform media that touch, with a wedge of `angle` as their sharpest.
+
+    Around the limit of the plasmons, the share `near_limit` is left out at least.
+    """
     if "a" not in (one.disperses, other.disperses):
         return
     first, second = _quotient(one, size), _quotient(other, size)
@@ -97,6 +115,8 @@ def contact_places(one: Medium, other: Medium, angle: float, size: float, names:
     ).tolist():
         for k, radius in _roots(top, bottom, -ratio, NEAR_CRITICAL * ratio):
             yield _square(k, radius, cause)
+    for k, radius in _roots(top, bottom, -1, near_limit) if near_limit > NEAR_CRITICAL else ():
+        yield _square(k, radius, cause)
 
 
 def overlap(one: Region, other: Region) -> Region | None:
@@ -119,9 +139,12 @@ def merged(places: Iterable[Place], region: Region) -> list[Place]:
     for place in (_clear_of(region, place) for place in places):
         while touching := [other for other in result if overlap(place.around, other.around)]:
             result = [other for other in result if other not in touching]
-            re0, re1, im0, im1 = zip(*(each.around for each in (*touching, place)), strict=True)
             causes = dict.fromkeys(cause for each in (*touching, place) for cause in each.cause.split("; "))
-            place = Place(Region(min(re0), max(re1), min(im0), max(im1)), "; ".join(causes))
+            place = Place(
+                Region.around(each.around for each in (*touching, place)),
+                "; ".join(causes),
+                min(each.clear for each in (*touching, place)),
+            )
         result.append(place)
     return sorted(result)
 

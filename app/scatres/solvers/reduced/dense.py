@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 from mpi4py import MPI
+from numpy.polynomial.polynomial import polymul, polyroots, polysub
+from scipy.linalg.blas import dgemm
 
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.algebra.pencil import Block, times
@@ -38,8 +40,13 @@ class DenseModel:
     def _sum(self, factors: Complex, sigma: Complex) -> Complex:
         """Σ f_j VᵀA_jV - W diag(σ) Wᵀ."""
         matrix = times(self.moments, -sigma[:, None] * self.moments.T)
-        for factor, part in zip(factors, self.matrices, strict=True):
-            matrix += factor * part
+        parts, weights = (
+            self.matrices.reshape(len(factors), -1),
+            np.asarray(factors).view(float).reshape(-1, 2),
+        )
+        dgemm(
+            1.0, weights.T, parts.T, 1.0, matrix.view(float).reshape(-1, 2).T, trans_b=True, overwrite_c=True
+        )
         return matrix
 
     def matrix(self, k: complex, sigma: Complex) -> Complex:
@@ -56,6 +63,23 @@ class DenseModel:
 
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.nan_to_num(np.sqrt(k**2 - 2 * k / on_root(self.comm, tangent)), nan=np.inf)
+
+    def estimates(self, k: complex) -> Complex:
+        """Rough roots, on every branch of each dispersive factor f, from the model near k.
+
+        One eigenproblem gives the values of f that make the model singular there. They hardly depend on k for
+        a plasmon, and go as k² for a mode inside the medium, so each is taken as linear in k².
+        """
+        pencil, symbols, found = self.operator.pencil, self.dtn.symbols(k), [np.zeros(0, complex)]
+        matrix, slope = self.matrix(k, symbols.sigma), self._sum(pencil.factors(k, True), symbols.derivative)
+        for term, part in zip(pencil.terms, self.matrices, strict=True):
+            if (factor := term.factor).polynomial is None:
+                inverses, y = np.linalg.eig(np.linalg.solve(matrix, part))
+                rates = (factor(k, True) - (y * (slope @ y)).sum(0) / (y * times(part, y)).sum(0)) / (2 * k)
+                lines = np.column_stack([factor(k) - 1 / inverses - rates * k * k, 0 * rates, rates])
+                for line in lines[np.isfinite(lines).all(axis=1)]:
+                    found.append(polyroots(polysub(factor.numerator, polymul(factor.denominator, line))))
+        return np.concatenate(found)
 
     @cached_property
     def singularities(self) -> Complex:

@@ -9,8 +9,10 @@ from scatres.operator.algebra.direct import Factorisation
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.algebra.pencil import Block, real_product
 from scatres.operator.exterior.hankel import Complex
+from scatres.problem.geometry.network import swept
 from scatres.problem.region import Region
 from scatres.runtime.parallel import on_root, shared_map, total
+from scatres.solvers.reduced.area import Area
 from scatres.solvers.reduced.basis import Basis
 from scatres.solvers.reduced.modal import build_model
 from scatres.solvers.reduced.model import Model, each
@@ -22,8 +24,8 @@ TRUSTED = 0.1
 PROBES = 4
 # A wave whose σ varies by less than this over the box decays within a thin layer, much the same at any k.
 STATIC = 0.25
-# Sample points on the contour in each round, besides its corners.
-SAMPLES = 6
+# Sample points on the contour in each round, besides its corners; and around a part that is left out.
+SAMPLES, AROUND_HOLE = 6, 4
 # The narrowest block of errors that is sketched; the odds that all hide an error are 1e-8.
 NARROWEST = 6
 # Rounds converge in ten or so. Rounding has stopped them after this many, or this many that gain nothing.
@@ -43,19 +45,19 @@ def shift_for(box: Region) -> complex:
 class Reduction:
     """A rational Krylov space of P(shift)⁻¹, from one factorisation, steered by the error.
 
-    Each round solves the model for random mixtures of sources at points around the box, and adds
-    P(shift)⁻¹ times the residuals in the full B(k). Real and imaginary parts go in apart: that keeps a real
-    pencil real, and is as good as a second shift at the conjugate. Use it in a `with` block.
+    Each round solves the model for random mixtures of sources at points around the `area` of the box that is
+    searched, and adds P(shift)⁻¹ times the residuals in the full B(k). Real and imaginary parts go in apart:
+    that keeps a real pencil real, and is as good as a second shift at the conjugate.
+    Use it in a `with` block.
     """
 
-    def __init__(self, operator: Operator, box: Region) -> None:
+    def __init__(self, operator: Operator, box: Region, area: Area | None = None) -> None:
         self.operator, self.box, self.shift = operator, box, shift_for(box)
         self.factors = Factorisation(operator.pencil.assembled(self.shift), not operator.solid)
-        # How far k² gets from the shift's.
-        self.spread = float(np.abs(box.contour() ** 2 - self.shift**2).max())
-        # The same for each unknown: how much its diagonal entry of P(k) changes over the box.
-        pencil = operator.pencil
-        changes = np.abs(pencil.factors(box.contour()) - pencil.factors([self.shift])).max(axis=1)
+        self.contours = (area or Area([box])).contours
+        # For each unknown, how much its diagonal entry of P(k) changes over the box.
+        pencil, corners = operator.pencil, np.concatenate(self.contours)
+        changes = np.abs(pencil.factors(corners) - pencil.factors([self.shift])).max(axis=1)
         self.variances = np.abs(pencil.diagonals) @ changes * (pencil.weights > 0)
         self.basis = Basis(operator)
         self.random = np.random.default_rng(0)
@@ -120,11 +122,15 @@ class Reduction:
         self.extend(self.factors.solve(sources))
 
     def _points(self) -> Complex:
-        corners = self.box.contour()
-        corners = np.append(corners, corners[0])
-        along = np.append(0, np.cumsum(np.abs(np.diff(corners))))
-        spread = np.interp((np.arange(SAMPLES) + self.random.random()) / SAMPLES * along[-1], along, corners)
-        return np.append(corners[:3], spread)
+        points = []
+        for corners in self.contours:
+            closed, inner = np.append(corners, corners[0]), swept(np.append(corners, corners[0])) < 0
+            along, count = np.append(0, np.cumsum(np.abs(np.diff(closed)))), AROUND_HOLE if inner else SAMPLES
+            points.append(
+                np.interp((np.arange(count) + self.random.random()) / count * along[-1], along, closed)
+            )
+            points.append(corners[: 0 if inner else 3 if len(corners) <= 6 else None])
+        return np.concatenate(points)
 
     def _residuals(self, width: int) -> Block:
         """`width` random sums, over sample points and sources, of f - B(k) V y."""

@@ -79,6 +79,7 @@ def _stepped(reduction: Reduction, task: Task, pairs: Eigenpairs, corrections: B
 
 def refined(reduction: Reduction, roots: list[Root], task: Task) -> Refined:
     """Grow the basis as far as need be, until the roots give eigenpairs of the full B(k)."""
+    task.progress(f"refining {len(roots)} values")
     around = surroundings(task)
     worst = [np.inf] * PATIENCE_WITH_GHOSTS
     while True:

@@ -6,6 +6,7 @@ from scatres.operator.exterior.hankel import Complex
 from scatres.problem.region import Region
 from scatres.runtime.parallel import shared_map
 from scatres.solvers.beyn import poles_from_moments
+from scatres.solvers.reduced.area import Area
 from scatres.solvers.reduced.count import count_in
 from scatres.solvers.reduced.model import Model, each
 from scatres.solvers.reduced.newton import Root, polish
@@ -58,42 +59,47 @@ def guesses_in(model: Model, tile: Region) -> Complex:
     return k[tile.padded(0.02 * radius).encloses(k) & (residues > FAINT * scale)]
 
 
-def tiles_of(model: Model, box: Region) -> list[Region]:
-    crowded = np.count_nonzero(box.holds(model.poles, 0.2 * box.height)) > MODES_PER_TILE
+def tiles_of(model: Model, box: Region, area: Area) -> list[Region]:
+    """Those of a box that reach into the area."""
+    if not area.within(box).pieces:
+        return []
+    near = model.poles[box.holds(model.poles, 0.2 * box.height)]
+    crowded = np.count_nonzero(area.encloses(near) | ~box.holds(near)) > MODES_PER_TILE
     side = max(box.width, box.height)
     # Modes crowd toward a pole of a medium, which quadrature must keep clear of too.
     steep = box.holds(model.singularities, side / STEEPEST).any()
     if side <= TILE and not (crowded and box.width > 0.05) and not (steep and side > NARROWEST * box.reach):
         return [box]
-    return [tile for half in box.halves() for tile in tiles_of(model, half)]
+    return [tile for half in box.halves() for tile in tiles_of(model, half, area)]
 
 
-def sweep(model: Model, tiles: list[Region], known: list[Root]) -> list[Root]:
-    """`known`, and what else one pass over the tiles finds."""
-    guesses = shared_map(model.comm, lambda tile: guesses_in(model, tile), tiles)
-    return polish(model, np.concatenate([np.zeros(0, complex), *guesses]), known)
+def sweep(model: Model, tiles: list[Region], area: Area, known: list[Root]) -> list[Root]:
+    """`known`, and what else one pass over the tiles finds in the area."""
+    found = shared_map(model.comm, lambda tile: guesses_in(model, tile), tiles)
+    guesses = np.concatenate([np.zeros(0, complex), *found])
+    return polish(model, guesses[area.encloses(guesses)] if len(area.pieces) > 1 else guesses, known)
 
 
-def found_in(box: Region, roots: list[Root]) -> int:
-    return int(box.encloses([root.k for root in roots]).sum())
+def found_in(area: Area, roots: list[Root]) -> int:
+    return int(area.encloses([root.k for root in roots]).sum())
 
 
-def search_harder(model: Model, box: Region, expected: int, roots: list[Root]) -> list[Root]:
-    """Halve the box, count in the halves, and search again in those that lack eigenvalues."""
+def search_harder(model: Model, box: Region, area: Area, expected: int, roots: list[Root]) -> list[Root]:
+    """Halve the box around the area, count in the halves, and search again in those that lack eigenvalues."""
     lacking = [(box, expected)]
     for _ in range(MOST_HALVINGS):
         parts = []
         for part, count in lacking:
             for share in (0.51, 0.43):
                 first, second = part.halves(share)
-                in_first = count_in(model, first)
+                in_first = count_in(model, area.within(first))
                 if in_first is not None:
                     parts += [(first, in_first), (second, count - in_first)]
                     break
-        lacking = [(part, count) for part, count in parts if found_in(part, roots) < count]
+        lacking = [(part, count) for part, count in parts if found_in(area.within(part), roots) < count]
         small = [part for part, _ in lacking if max(part.width, part.height) <= TILE]
-        roots = sweep(model, small, roots)
-        lacking = [(part, count) for part, count in lacking if found_in(part, roots) < count]
+        roots = sweep(model, small, area, roots)
+        lacking = [(part, count) for part, count in lacking if found_in(area.within(part), roots) < count]
         if not lacking:
             break
     return roots

@@ -1,32 +1,37 @@
 """The default solver: reduce, search, refine in the full B(k), and count."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.exterior.hankel import Complex
-from scatres.problem.region import Region
+from scatres.runtime.parallel import on_root
 from scatres.solvers.eigenpairs import Count, Eigenpairs, Task, allowed, clusters
 from scatres.solvers.reduced import search
-from scatres.solvers.reduced.count import take_count, uncounted
+from scatres.solvers.reduced.count import area_of, take_count, uncounted
+from scatres.solvers.reduced.dense import DenseModel
 from scatres.solvers.reduced.newton import Root, polish
 from scatres.solvers.reduced.reduction import TRUSTED, Reduction
-from scatres.solvers.reduced.refine import refined
+from scatres.solvers.reduced.refine import Refined, refined
 
 # With more roots than this, it is cheaper to improve the model all over the box than at each root. A root's
 # error is then about this share of the model's.
 MANY, ROOT_SHARE = 40, 1e-5
 # Rounding may keep the model from a smaller error than this.
 FINEST_MODEL = 1e-11
-# A metal gives the model ghosts. With this error, the probes drive none of them as they would a mode.
-TRUSTED_IF_DISPERSIVE = 1e-4
+# A dispersive medium may differ much from what it is at the shift, in whose energy the error is measured.
+TRUSTED_IF_DISPERSIVE = 1e-2
 # Rounds of searching harder in vain and counting more strictly, before a mismatch is reported.
 ATTEMPTS = 2
 # Driving out one ghost may bring in another, and each new model is counted again, up to this many times.
 MOST_COUNTS = 12
 # Values this close may be one multiple eigenvalue to the probes.
 ALIKE = 1e-3
+# Roots are estimated from this share of the box's width above the real axis, and are followed from this many
+# times as far into a part that is left out as a solver may look.
+ABOVE, BESIDE = 0.02, 4.0
 
 
 def _trust(reduction: Reduction, k: Complex | None, task: Task) -> float:
@@ -37,50 +42,88 @@ def _trust(reduction: Reduction, k: Complex | None, task: Task) -> float:
     return float(np.clip(allowed(k, task).min() / ROOT_SHARE, FINEST_MODEL, most))
 
 
-def _sweep(reduction: Reduction, box: Region, known: list[Root]) -> list[Root]:
-    return search.sweep(reduction.model, search.tiles_of(reduction.model, box), known)
+def _sweep(reduction: Reduction, task: Task, known: list[Root]) -> list[Root]:
+    tiles = search.tiles_of(reduction.model, task.box, task.area)
+    return search.sweep(reduction.model, tiles, task.area, known)
 
 
-def _first_search(reduction: Reduction, task: Task) -> tuple[bool, list[Root]]:
-    """Whether the model settled, and its roots. No cluster of them is as large as the number of probes."""
+def _estimated(model: DenseModel, task: Task, known: list[Root]) -> list[Root]:
+    """`known`, and the roots to which the model's own estimates lead."""
+    box = task.box
+    guesses = on_root(model.comm, partial(model.estimates, complex(box.middle.real, ABOVE * box.width)))
+    return polish(
+        model, guesses[task.area.padded(min(BESIDE * task.room, box.width / 10)).encloses(guesses)], known
+    )
+
+
+def _searched(reduction: Reduction, task: Task, count: Count, roots: list[Root]) -> list[Root]:
+    """The roots, and those that ever dearer searches add until there are as many as the `count`."""
+    model, area, expected = reduction.model, area_of(count, task), count.expected or 0
+    if isinstance(model, DenseModel) and search.found_in(area, roots) < expected:
+        roots = _estimated(model, task, roots)
+    if search.found_in(area, roots) < expected:
+        roots = _sweep(reduction, task, roots)
+    if search.found_in(area, roots) < expected:
+        roots = search.search_harder(model, count.box, area, expected, roots)
+    return roots
+
+
+class _Counter:
+    """The count of a reduction's model. It stands as long as the model does."""
+
+    def __init__(self, reduction: Reduction, task: Task) -> None:
+        self.reduction, self.task = reduction, task
+        self._counts: dict[tuple[int, float], Count] = {}
+
+    def __call__(self, strictness: float = 1.0) -> Count:
+        if (key := (len(self.reduction.basis), strictness)) not in self._counts:
+            self.task.progress("counting")
+            self._counts[key] = take_count(self.reduction, self.task, strictness)
+        return self._counts[key]
+
+
+def _first_roots(reduction: Reduction, task: Task) -> list[Root]:
+    if task.guesses is not None:
+        return polish(reduction.model, task.guesses, [])
+    if isinstance(model := reduction.model, DenseModel):
+        # Its count costs more than its estimates, and is taken once their ghosts are gone.
+        return _estimated(model, task, [])
+    return _sweep(reduction, task, [])
+
+
+def _first_search(reduction: Reduction, task: Task) -> tuple[bool, Refined]:
+    """Whether the model settled, and its values. No cluster of them is as large as the number of probes."""
     while True:
         settled = reduction.settle(_trust(reduction, task.guesses, task))
-        guesses = task.guesses
-        roots = _sweep(reduction, task.box, []) if guesses is None else polish(reduction.model, guesses, [])
-        k = np.array([root.k for root in roots], complex)
-        alike = max(map(len, clusters(k, ALIKE / 2 * np.ones(len(k)))), default=0)
+        roots = _first_roots(reduction, task)
+        if len(roots) > MANY and task.guesses is None:
+            k = np.array([root.k for root in roots])
+            reduction.settle(_trust(reduction, k, task))
+            roots = polish(reduction.model, k, [])
+        found = refined(reduction, roots, task)
+        alike = max(map(len, clusters(found.pairs.k, np.full(len(found.pairs.k), ALIKE / 2))), default=0)
         if alike < reduction.probes.shape[1]:
-            return settled, roots
+            return settled, found
         reduction.add_probes(alike)
 
 
 def solve_in(reduction: Reduction, task: Task) -> Eigenpairs:
     """The eigenpairs, from a reduction that may serve other work too."""
-    settled, roots = _first_search(reduction, task)
-    if len(roots) > MANY and task.guesses is None:
-        k = np.array([root.k for root in roots])
-        reduction.settle(_trust(reduction, k, task))
-        roots = polish(reduction.model, k, [])
-    count, counted_size, fruitless = Count(task.box, None, np.zeros(0, complex)), 0, 0
+    counter, fruitless = _Counter(reduction, task), 0
+    settled, (roots, pairs) = _first_search(reduction, task)
+    # Estimates may miss a root, which only the count tells.
+    counted = task.counted or isinstance(reduction.model, DenseModel)
     for remaining in range(MOST_COUNTS, -1, -1):
-        task.progress(f"refining {len(roots)} values")
-        roots, pairs = refined(reduction, roots, task)
-        if not task.counted:
-            return pairs.inside(uncounted(reduction, task.box))
-        # A count stands as long as its model does.
-        if counted_size == len(reduction.basis) and count.expected == search.found_in(count.box, roots):
-            break
-        task.progress("counting")
-        counted_size = len(reduction.basis)
-        count = take_count(reduction, task.box, task.room, strictness=4.0**fruitless)
-        found = search.found_in(count.box, roots)
+        count = counter(4.0**fruitless) if counted else uncounted(reduction, task.box)
+        area = area_of(count, task)
+        found = search.found_in(area, roots)
         if count.expected in (None, found) or fruitless == ATTEMPTS or not remaining:
             break
         task.progress("searching harder")
-        roots = _sweep(reduction, count.box, roots)
-        if search.found_in(count.box, roots) < count.expected:
-            roots = search.search_harder(reduction.model, count.box, count.expected, roots)
-        fruitless += search.found_in(count.box, roots) == found
+        roots = _searched(reduction, task, count, roots)
+        fruitless += search.found_in(area, roots) == found
+        roots, pairs = refined(reduction, roots, task)
+    pairs = pairs.taken(np.flatnonzero(area.encloses(pairs.k)))
     return pairs.inside(count if settled else count._replace(expected=None))
 
 
@@ -88,5 +131,5 @@ def solve(operator: Operator, task: Task) -> Eigenpairs:
     task.progress("reducing")
     if task.guesses is not None:
         task = replace(task, guesses=task.guesses[task.box.holds(task.guesses, 0.1 * task.box.height)])
-    with Reduction(operator, task.box) as reduction:
+    with Reduction(operator, task.box, task.area) as reduction:
         return solve_in(reduction, task)

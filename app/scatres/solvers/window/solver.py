@@ -100,7 +100,7 @@ def solve_window(resolvent: Resolvent, series: Series, task: Task) -> Eigenpairs
     """The eigenpairs in the task's box, from a `resolvent` at the shift of the `series`."""
     probes = PROBES
     if task.guesses is not None:
-        known = task.guesses[surroundings(task).holds(task.guesses)]
+        known = task.guesses[surroundings(task).encloses(task.guesses)]
         probes = max(FEWEST_PROBES, _largest_cluster(known, series, task) + 1)
     while True:
         arnoldi = Arnoldi(resolvent, series, probes)

@@ -35,7 +35,7 @@ def _crowded(scene: Scene, window: Window) -> Iterator[Region]:
     """What a sweep leaves out, in the frame's units."""
     for tag, medium in scene.media.items():
         # As a factor of the mass, ε has no places but its poles.
-        for pole, _ in accumulation.own_places(replace(medium, disperses="b"), scene.frame.size, str(tag)):
+        for pole, *_ in accumulation.own_places(replace(medium, disperses="b"), scene.frame.size, str(tag)):
             yield pole.padded(min(WIDER * pole.width / 2, WIDEST * abs(pole.middle)) - pole.width / 2)
     for hole in window.left_out if scene.wave.vector else ():
         yield hole.padded((WIDER_AT_LIMIT - 1) / 2 * min(hole.width, hole.height))
@@ -43,7 +43,7 @@ def _crowded(scene: Scene, window: Window) -> Iterator[Region]:
 
 def _for_sweep(plan: Plan, scene: Scene) -> Plan:
     """The plan, less whole ranges of Re k around the places of accumulation."""
-    (searches, window, notes, _), size = plan, scene.frame.size
+    (searches, window, notes, *_), size = plan, scene.frame.size
     for hole in _crowded(scene, window):
         if shared := accumulation.overlap(hole, window.region):
             low, high = shared.re0 / size, shared.re1 / size
@@ -54,7 +54,7 @@ def _for_sweep(plan: Plan, scene: Scene) -> Plan:
             searches = [s._replace(box=box) for s in searches for box in accumulation.around(s.box, [cut])]
     if not searches or not accumulation.around(window.region, window.left_out):
         raise InputError("they crowd toward a place where they accumulate")
-    return Plan(searches, window, notes, plan.bound)
+    return plan._replace(searches=searches, window=window, notes=notes)
 
 
 @dataclass(frozen=True, eq=False)

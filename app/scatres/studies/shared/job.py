@@ -28,6 +28,7 @@ from scatres.runtime.communicators import require_communicators
 from scatres.runtime.memory import memory_of
 from scatres.solvers import solver_named
 from scatres.solvers.eigenpairs import ACCURACY, Eigenpairs, Progress, Task, silent
+from scatres.solvers.slices import LOWEST
 from scatres.studies.shared.box import box_around
 from scatres.studies.shared.plan import Plan, plan_for, searched_rims, sized_for
 from scatres.studies.shared.solution import Search, Solution, solved
@@ -213,6 +214,8 @@ class Job:
         """Carry out `task` in each of the job's searches."""
         plan, solver = self.plan(discretisation.domain), solver_named(self.settings.solver)
         searches, task = plan.searches, replace(task, room=plan.room)
+        if self.settings.solver == "reduced" and self.box.reach * discretisation.domain.radius < LOWEST:
+            searches = plan.merged
 
         def solve(operator: Operator, search: Search) -> Eigenpairs:
             label = f"degree {discretisation.level.degree}, {discretisation.size} unknowns"
@@ -225,7 +228,7 @@ class Job:
             def progress(stage: str) -> None:
                 self.progress(f"{label}: {stage}")
 
-            part = replace(task, box=search.box, progress=progress, guesses=guesses)
+            part = replace(task, box=search.box, pieces=search.pieces, progress=progress, guesses=guesses)
             return solver(operator, replace(part, sliced=guide.sliced.get(search) if guide else None))
 
         # Overflow far from a root is part of a search, and every result is checked by its residual.

@@ -27,6 +27,8 @@ NEARLY_FULL, FEW_CELLS = 0.85, 0.03
 FINE_MESH = 0.3
 # A region that holds only Q above this is a search for whispering modes. Their Q needs this step.
 HIGH_Q, STEP_FOR_Q = 300.0, 4
+# Below this step, a metal of revolution has false plasmons outside the part that is left out.
+STEP_FOR_METALS = 1
 # Modes of high azimuthal orders alone are smooth on the cells that they get, and start this many steps lower.
 STEPS_IF_WIDENED = 2
 
@@ -78,6 +80,8 @@ def head_start(job: Job, domain: Domain) -> int:
     if not isinstance(domain, PlaneDomain):
         return 0
     step, region = first_step(domain, job.settings.tol), job.scaled
+    if domain.outlines and domain.outlines.metals and job.scene.space.revolved:
+        return max(0, STEP_FOR_METALS - step)
     if domain.outlines and domain.outlines.widening:
         return -min(step, STEPS_IF_WIDENED)
     if domain.index > 1 and region.re0 > -2 * HIGH_Q * region.im0:

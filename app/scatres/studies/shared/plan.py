@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from itertools import product
+from itertools import groupby, product
 from typing import NamedTuple
 
 import numpy as np
@@ -23,8 +23,10 @@ from scatres.problem.window import Window
 from scatres.studies.shared.orders import OrderBound, order_bound
 from scatres.studies.shared.solution import Search
 
-# Boxes reach into a part that is left out by this share of its shorter side, as they do past the region.
+# Boxes reach into a part that is left out by this share of its smallest square, as they do past the region.
 INTO_HOLE = 0.05
+# No solver looks farther beyond its box than this share of the shorter side.
+NEAR_BOX = 0.1
 # Maxwell's equations are searched no nearer to k = 0 than this share of the largest |k|, or this in all.
 NEAR_STATIC, STATIC_AT_MOST = 0.04, 0.1
 # Points along each side of a box at which a permittivity is sampled. Its modulus is largest on the boundary.
@@ -34,32 +36,46 @@ SAMPLES = 33
 class Plan(NamedTuple):
     """The `window` is in the frame's units, and the `notes` are for the user.
 
-    The `bound` is that on the orders, unless the user has chosen them or there are none.
+    The `bound` is that on the orders, unless the user has chosen them or there are none. A solver may look
+    `room` farther than its box, toward places of accumulation in it or beside it.
     """
 
     searches: list[Search]
     window: Window
     notes: tuple[str, ...]
     bound: OrderBound | None = None
+    room: float = np.inf
 
     @property
-    def room(self) -> float:
-        """How much farther into the parts left out a solver may look."""
-        return INTO_HOLE * min(
-            (min(hole.width, hole.height) for hole in self.window.left_out), default=np.inf
-        )
+    def merged(self) -> list[Search]:
+        """One search for all boxes of an order. At low k their fields are alike, and one model serves."""
+        searches = []
+        for (order, mirrored), group in groupby(
+            self.searches, lambda search: (search.order, search.mirrored)
+        ):
+            pieces = tuple(search.box for search in group)
+            searches.append(Search(order, Region.around(pieces), mirrored, pieces if len(pieces) > 1 else ()))
+        return searches
+
+
+def _is_measured(scene: Scene, material: int) -> bool:
+    return bool(material and getattr(scene.parts[material - 1].permittivity, "origin", None))
 
 
 def _own_places(scene: Scene, region: Region) -> Iterator[Place]:
     if scene.wave.vector:
         radius = min(NEAR_STATIC * region.reach, STATIC_AT_MOST)
-        yield Place(Region(0, 0, 0, 0).padded(radius), "k is zero, at which every static field is a solution")
+        yield Place(
+            Region(0, 0, 0, 0).padded(radius), "k is zero, at which every static field is a solution", radius
+        )
     for tag, medium in scene.media.items():
-        yield from accumulation.own_places(medium, scene.frame.size, scene.name_of(tag))
+        yield from accumulation.own_places(
+            medium, scene.frame.size, scene.name_of(tag), _is_measured(scene, tag)
+        )
 
 
 def _boxes(box: Region, places: list[Place], scene: Scene) -> list[Region]:
-    holes = [hole.padded(-INTO_HOLE * min(hole.width, hole.height)) for hole, _ in places]
+    holes = [hole.around.padded(-2 * INTO_HOLE * hole.clear) for hole in places]
     if not scene.may_amplify:
         # Nothing lies above the real axis, so a hole that reaches it need not be searched over.
         holes = [hole._replace(im1=np.inf) if hole.im1 >= 0 else hole for hole in holes]
@@ -113,13 +129,17 @@ def _contacts(domain: Domain) -> Iterator[tuple[Contact, Medium, Medium]]:
 
 
 def _places(domain: Domain, region: Region, box: Region) -> list[Place]:
-    """The parts of the box that are left out."""
+    """Those in the box and near it."""
     scene, places = domain.scene, list(_own_places(domain.scene, region))
     for contact, *media in _contacts(domain):
         (second, other), (first, one) = sorted(zip(contact[:2], media, strict=True))
         names = f"{scene.name_of(first)} and {scene.name_of(second)}"
-        places += accumulation.contact_places(one, other, contact.angle, scene.frame.size, names)
-    return [hole for hole in accumulation.merged(places, region) if overlap(hole.around, box)]
+        near_limit = accumulation.NEAR_LIMIT_REVOLVED * scene.space.revolved
+        if _is_measured(scene, first) or _is_measured(scene, second):
+            near_limit = accumulation.NEAR_MEASURED
+        places += accumulation.contact_places(one, other, contact.angle, scene.frame.size, names, near_limit)
+    near = box.padded(NEAR_BOX * min(box.width, box.height))
+    return [hole for hole in accumulation.merged(places, region) if overlap(hole.around, near)]
 
 
 def searched_rims(domain: Domain, region: Region, box: Region) -> Complex:
@@ -192,4 +212,5 @@ def plan_for(domain: Domain, window: Window, box: Region, settings: Settings) ->
             f"can travel around the axis{'' if bound.proved else ', by asymptotic laws'}, and has no "
             f"resonance"
         )
-    return Plan([Search(order, *piece) for order in orders for piece in boxes], window, tuple(notes), bound)
+    room = 2 * INTO_HOLE * min((hole.clear for hole in places), default=np.inf)
+    return Plan([Search(m, *piece) for m in orders for piece in boxes], window, tuple(notes), bound, room)

@@ -21,11 +21,15 @@ from scatres.solvers.eigenpairs import Count, Eigenpairs
 
 
 class Search(NamedTuple):
-    """One order in one box. If `mirrored`, the values are sought at -conj(k), where B has no branch cut."""
+    """One order in one box. If `mirrored`, the values are sought at -conj(k), where B has no branch cut.
+
+    If it has `pieces`, only those parts of the box are searched.
+    """
 
     order: int
     box: Region
     mirrored: bool = False
+    pieces: tuple[Region, ...] = ()
 
     def facing(self, k: Complex) -> Complex:
         """From the user's k to the box's, or back."""
