@@ -1,13 +1,14 @@
 """The pictures that go with a saved spectrum."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 from matplotlib.axes import Axes
 
 from scatres.plots.figures import checked_format, rendered
 from scatres.plots.gallery import Gallery
 from scatres.plots.mesh import plot_mesh
+from scatres.plots.permittivity import fit_drawings
 from scatres.plots.quantities import Choices
 from scatres.plots.spectrum import plot_q, plot_spectrum
 from scatres.plots.views import BODY
@@ -43,8 +44,15 @@ def drawings(kind: Kind, format: str) -> dict[str, Drawing]:
     return {f"{name}.{checked_format(format)}": draw for name, draw in chosen.items()}
 
 
-def pictures(spectrum: Spectrum, format: str = "png") -> dict[str, bytes]:
-    """Every rank must call it."""
+def pictures(spectrum: Spectrum, format: str = "png") -> dict[str, Callable[[], bytes]]:
+    """For each file, the function that draws it. Every rank must call these, in this order."""
     assert spectrum.site is not None
-    gallery, chosen = Gallery(spectrum), drawings(spectrum.site.kind, format)
-    return {name: rendered(partial(draw, spectrum, gallery), format) for name, draw in chosen.items()}
+    gallery = cache(partial(Gallery, spectrum))
+
+    def picture(draw: Drawing) -> bytes:
+        return rendered(lambda: draw(spectrum, gallery()), format)
+
+    own = {name: partial(picture, draw) for name, draw in drawings(spectrum.site.kind, format).items()}
+    return own | {
+        name: partial(rendered, draw, format) for name, draw in fit_drawings(spectrum, format).items()
+    }
