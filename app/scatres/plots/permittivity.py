@@ -67,9 +67,8 @@ def plot_fits(models: Mapping[str, Permittivity], k: Any, units: Units) -> Figur
 def measured_models(scene: Scene) -> dict[str, Permittivity]:
     """Each model that has a table, by the name of the first part that is made of it."""
     names: dict[Permittivity, str] = {}
-    for number, part in enumerate(scene.parts, 1):
-        if isinstance(part.permittivity, Permittivity) and part.permittivity.source:
-            names.setdefault(part.permittivity, scene.name_of(number))
+    for number, model in scene.measured.items():
+        names.setdefault(model, scene.name_of(number))
     return {name: model for model, name in names.items()}
 
 

@@ -1,6 +1,7 @@
 """The scene: the one form in which the later layers see a problem, however the user stated it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -14,6 +15,7 @@ from scatres.problem.materials.physics import Medium, Physics, Wall, is_penetrab
 from scatres.problem.region import Region
 from scatres.problem.settings import Settings
 from scatres.problem.units import Units
+from scatres.problem.values import store
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,12 @@ class Scene:
     @property
     def is_dispersive(self) -> bool:
         return any(medium.dispersion for medium in self.media.values())
+
+    @property
+    def measured(self) -> dict[int, Permittivity]:
+        """The model of each material that has a table."""
+        models = {n: part.permittivity for n, part in enumerate(self.parts, 1)}
+        return {n: model for n, model in models.items() if isinstance(model, Permittivity) and model.source}
 
     @property
     def may_amplify(self) -> bool:
@@ -105,8 +113,11 @@ class Scene:
         return replace(self, geometry=self.geometry.framed(settings))
 
     def is_same(self, other: "Scene") -> bool:
-        mine, theirs = ((s.parts, s.walls, s.kind, s.units, s.geometry) for s in (self, other))
-        return mine == theirs
+        """Whether the two are one problem, wherever their tables were fitted."""
+        fits = {model.source: model for model in self.measured.values()}
+        alike = scene_of(_with_fits(other.given, lambda model: fits.get(model.source, model)))
+        mine, theirs = ((s.parts, s.walls, s.kind, s.units) for s in (self, alike))
+        return mine == theirs and self.geometry == other.geometry
 
 
 def scene_of(problem: Any) -> Scene:
@@ -114,3 +125,37 @@ def scene_of(problem: Any) -> Scene:
     if not isinstance(scene, Scene):
         raise InputError(f"expected a Problem, such as Problem([Obstacle(Disk())]), not {problem!r}")
     return scene
+
+
+def _with_fits(problem: Any, fit: Callable[[Permittivity], Permittivity]) -> Any:
+    """The problem with the `fit` of each measured material in its place. It shares the geometry."""
+    scene = scene_of(problem)
+    if not scene.measured:
+        return problem
+    parts, media, result = list(scene.parts), dict(scene.media), copy(problem)
+    for number, model in scene.measured.items():
+        parts[number - 1] = replace(parts[number - 1], permittivity=fit(model))
+        media[number] = medium_of(parts[number - 1], scene.wave, scene.units)
+    scene = replace(scene, given=result, parts=tuple(parts), media=media)
+    store(result, scene=scene, **{"obstacles" if hasattr(problem, "obstacles") else "groups": scene.parts})
+    return result
+
+
+def fitted_near(problem: Any, k: Any) -> Any:
+    """The problem with its tables fitted anew for the range of Re k; itself, if it has none."""
+    return _with_fits(problem, lambda model: model.near(k, problem.scene.units))
+
+
+def fitted_like(problem: Any, original: Any) -> Any:
+    """The problem with the very fits of the `original`, which no job then replaces."""
+    fits = {model.source: model for model in scene_of(original).measured.values()}
+
+    def fit(model: Permittivity) -> Permittivity:
+        if model.source not in fits:
+            raise InputError(
+                "the parameter changes a measured table, whose fit would jump from one value to the next; "
+                "give the permittivity by Drude and Lorentz terms, and vary those"
+            )
+        return fits[model.source].held()
+
+    return _with_fits(problem, fit)

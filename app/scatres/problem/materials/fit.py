@@ -115,6 +115,8 @@ class Source:
     table: Table = field(repr=False)
     band: Band | None = None
     terms: int | None = None
+    # Whether its model is to stay as it is for any job, as along a path.
+    held: bool = field(default=False, compare=False)
 
     @staticmethod
     def of(keys: Any) -> "Source":

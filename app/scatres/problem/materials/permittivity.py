@@ -1,7 +1,7 @@
 """A permittivity that depends on the frequency: a sum of Drude and Lorentz terms."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import MISSING, asdict, dataclass, field, fields
+from dataclasses import MISSING, asdict, dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -149,10 +149,16 @@ class Permittivity:
 
     def near(self, k: Any, units: Units) -> "Permittivity":
         """The model fitted anew for the range of Re k. The user's own band and number of terms still hold."""
-        if self.source is None:
+        if self.source is None or self.source.held:
             return self
         wavelengths = microns(k, units)
         return self.source.fitted((float(wavelengths.min()), float(wavelengths.max())))
+
+    def held(self) -> "Permittivity":
+        """The same model and table, which `near` leaves as they are."""
+        model = replace(self)
+        store(model, source=self.source and replace(self.source, held=True))
+        return model
 
     def measured(self, k: Any, units: Units) -> Any:
         """The table's own ε at Re k. Beyond it, that at its end plus the model's change from there."""

@@ -12,6 +12,7 @@ from scatres.operator.sources.incident import center_of
 from scatres.problem.arrays import positions
 from scatres.problem.meshed import MeshProblem
 from scatres.problem.obstacles import Problem
+from scatres.problem.scene import fitted_near
 from scatres.problem.settings import MAX_DOFS
 from scatres.problem.sources import NeumannData, PointSource, Source, checked_source
 from scatres.problem.sweeps import wavenumbers
@@ -181,7 +182,8 @@ def scatter(
     if isinstance(source, PointSource) and (spots == source.position).all(axis=1).any():
         raise InputError("one of the points is the point source's own, where the field is infinite")
     inner = (spots - center_of(scene)) / frame.size
-    job = replace(job, asked=Window(region_under(asked, scene)))
+    scene = replace(fitted_near(problem, asked).scene, geometry=scene.geometry)
+    job = replace(job, scene=scene, asked=Window(region_under(asked, scene)))
     # A fixed discretisation has no error for the resonances beside one k to bear on.
     with_poles = bool(resonances and (degree is None or np.ptp(asked)))
     with one_thread(job.comm):

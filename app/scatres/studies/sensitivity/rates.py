@@ -17,7 +17,7 @@ from scatres.operator.equations.assemble import Discretisation, assemble
 from scatres.operator.equations.derivative import Rates
 from scatres.problem.geometry.arrangement import Arrangement
 from scatres.problem.parameters import Family
-from scatres.problem.scene import Scene, scene_of
+from scatres.problem.scene import Scene, fitted_like, scene_of
 from scatres.problem.solids.assembly import Assembly
 
 # The data change by about this share over a step: its square and rounding over it are then both near 1e-10.
@@ -59,7 +59,7 @@ def _data(domain: Domain, original: Any, problem: Any) -> _Data:
         raise InputError(
             f"the function of the parameter must return a {type(original).__name__}, not {problem!r}"
         )
-    scene = scene_of(problem)
+    scene = scene_of(fitted_like(problem, original))
     walls, media = scene.walls, scene.media
     same = media.keys() == domain.media.keys() and walls.keys() == domain.walls.keys()
     if not same or any(wall.soft != domain.walls[tag].soft for tag, wall in walls.items()):

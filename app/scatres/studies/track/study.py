@@ -12,12 +12,14 @@ from scatres.meshing.cells.motion import NoDerivativeError
 from scatres.problem.arrays import NOTHING, listed
 from scatres.problem.parameters import Family, named
 from scatres.problem.region import Region
+from scatres.problem.scene import fitted_like, fitted_near, scene_of
 from scatres.problem.window import Window
 from scatres.results.display import band_in_words
 from scatres.results.paths import Paths
 from scatres.solvers.eigenpairs import silent
 from scatres.studies.modes.study import modes
 from scatres.studies.sensitivity.study import sensitivity
+from scatres.studies.shared.job import Job
 from scatres.studies.shared.request import job_for, warn_of
 from scatres.studies.solve.study import solve
 from scatres.studies.track.matching import Match, Station, match, untangle
@@ -118,14 +120,26 @@ def _at(paths: Paths, columns: list[int]) -> Paths:
     return replace(_part(paths, seen, columns), fine=_part(paths, seen, list(range(len(paths.values)))))
 
 
-def _family(problem: Any, parameter: str | None) -> Family:
-    if callable(problem) and parameter is None:
-        return problem
-    if callable(problem) or not isinstance(parameter, str):
-        raise InputError(
-            'give a problem and parameter="obstacle.1.radius", or a function from p to a problem'
-        )
-    return named(problem, parameter)[0]
+def _labelled(family: Family, name: str) -> Family:
+    """Its errors say at which value they arose."""
+
+    def problem_at(value: float) -> Any:
+        try:
+            return family(value)
+        except InputError as error:
+            raise InputError(f"at {name} = {value:g}: {error}") from None
+
+    return problem_at
+
+
+def _with_one_fit(family: Family, name: str, steps: list[float], job: Job) -> Family:
+    """Each table has one fit for all the `steps`, so that no path jumps."""
+    fitted = job.scene.given
+    if job.scene.measured and not job.settings.band:
+        # The wavelengths of a region follow the open medium's index, which may be what varies.
+        indices = np.array([scene_of(_labelled(family, name)(value)).units.background for value in steps])
+        fitted = fitted_near(fitted, np.outer(job.region[:2], job.scene.units.background / indices))
+    return _labelled(lambda value: fitted_like(family(value), fitted), name)
 
 
 def track(
@@ -161,21 +175,21 @@ def track(
         >>> disk = Problem([Obstacle(Disk())])
         >>> paths = track(disk, [1, 1.1], (0, 1, -0.7, 0), parameter="obstacle.1.radius")
     """
-    family, name, steps = _family(problem, parameter), parameter or "p", listed("values", values).tolist()
+    if not (parameter is None if callable(problem) else isinstance(parameter, str)):
+        raise InputError(
+            'give a problem and parameter="obstacle.1.radius", or a function from p to a problem'
+        )
+    name, steps = parameter or "p", listed("values", values).tolist()
     if settings.get("degree") is not None:
         raise InputError("paths are told apart by their errors, so tracking needs a tolerance, not a degree")
     if not ((np.diff(steps) > 0).all() or (np.diff(steps) < 0).all()):
         raise InputError("values must rise or fall throughout, with none repeated")
 
-    def problem_at(value: float) -> Any:
-        try:
-            return family(value)
-        except InputError as error:
-            raise InputError(f"at {name} = {value:g}: {error}") from None
-
     # Every value is checked before the first is solved. The default region is that of the problem as given.
-    first = problem_at(steps[0]) if parameter is None else problem
+    first = _labelled(problem, name)(steps[0]) if parameter is None else problem
     job = job_for(first, region, comm, None, {"tol": tol, **settings})
+    family = problem if parameter is None else named(job.scene.given, parameter)[0]
+    problem_at = _with_one_fit(family, name, steps, job)
     chosen, asked = job.region, None if job.settings.band else job.region
     settings |= {"tol": tol, "min_q": job.window.min_q}
     for value in steps:
