@@ -76,6 +76,15 @@ def test_a_weak_loss_is_followed_in_relative_terms_near_the_band():
     assert model.infinity >= 1
 
 
+def test_a_smooth_loss_gets_no_pole_in_the_band_but_a_true_line_does():
+    rows, band = np.linspace(0.6, 1.0, 21), k_of(0.96, 0.9)
+    edge = (3.6 + 0.045j * (1.03 - rows) ** 2.2) ** 2
+    line = 12 + 0.05 / (1 - (0.93 / rows) ** 2 - 0.12j * 0.93 / rows)
+    for eps, count in ((edge, 0), (line, 1)):
+        poles = fitted(eps, rows).near(band, MICRONS).poles(MICRONS).real
+        assert np.sum((poles > band[0]) & (poles < band[1])) == count
+
+
 def test_a_stray_row_and_noise_get_no_pole():
     noise = np.random.default_rng(0).normal(size=(2, len(WAVELENGTHS)))
     true = 5 - 8.5**2 / ((HC / WAVELENGTHS) ** 2 + 0.07j * HC / WAVELENGTHS)
@@ -157,6 +166,7 @@ def test_a_result_states_the_misfit_and_draws_it():
     assert "reaches past the table" in " ".join(spectrum.notes)
     top, bottom = fit_drawings(spectrum, "png")["permittivity.png"]().axes
     rows, curve = bottom.lines
-    assert rows.get_xydata() == approx(np.column_stack([1e3 * WAVELENGTHS, metal(WAVELENGTHS).imag]))
+    near = WAVELENGTHS[WAVELENGTHS > 0.89]
+    assert rows.get_xydata() == approx(np.column_stack([1e3 * near, metal(near).imag]))
     assert curve.get_ydata() == approx(metal(curve.get_xdata() / 1e3).imag, rel=1e-4)
     assert top.patches[0].get_x() == approx(1000)

@@ -7,13 +7,15 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.text import Annotation, Text
-from matplotlib.transforms import Bbox
+from matplotlib.transforms import Bbox, offset_copy
 
 # Gaps in points between a label and its place, the nearest first. Beyond the second, a line joins them.
 GAPS = (6, 10, 16, 26, 38, 52)
 DIRECTIONS = np.array([(1, -1), (0, -1), (1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1)])
 # Points that are kept clear around a label, and a marker's radius.
 CLEARANCE, MARKER = 1.0, 3.0
+# Points along the arrow that marks a lower bound.
+ARROW = 10
 
 
 class _Arranger(Artist):
@@ -50,6 +52,14 @@ class _Arranger(Artist):
                     break
             else:
                 label.set_visible(False)
+
+
+def mark_bounds(ax: Axes, x: Any, y: Any, bound: str | None = None) -> Artist:
+    """Arrows above the places whose Q is a lower bound. The `bound`, such as "> 1e13", may be that of all."""
+    above = offset_copy(ax.transData, ax.get_figure(root=True), y=ARROW, units="points")
+    style: dict[str, Any] = {"ls": "", "marker": r"$\uparrow$", "ms": ARROW, "mew": 0, "clip_on": False}
+    label = f"Q {bound or 'is at least as drawn'}"
+    return ax.plot(x, y, "k", label=label, transform=above, scalex=False, scaley=False, **style)[0]
 
 
 def label_points(

@@ -9,7 +9,7 @@ from matplotlib.patches import Rectangle
 from scipy.interpolate import CubicHermiteSpline
 
 from scatres.plots.figures import axes, flag
-from scatres.plots.labels import label_points
+from scatres.plots.labels import label_points, mark_bounds
 from scatres.plots.scales import label_k_plane, plain_log_ticks, spectral_axis, with_unit
 from scatres.results.path_table import alike
 
@@ -140,6 +140,8 @@ def plot_frequency(paths: "Paths", ax: Axes | None = None) -> Axes:
 def plot_quality(paths: "Paths", ax: Axes | None = None) -> Axes:
     """Draw Q against the parameter, on a log scale. A Q within its error of 0 is left out.
 
+    Where only a lower bound is known, that is drawn, under an arrow.
+
     Args:
         paths: From `track`.
         ax: Where to draw; by default on a new figure.
@@ -152,11 +154,19 @@ def plot_quality(paths: "Paths", ax: Axes | None = None) -> Axes:
 
     def place(row: int, values: Any, k: Any) -> Any:
         known = (k.real > np.nanmax(fine.error[row]) * np.abs(k)) & (k.imag != 0)
-        return values + 1j * np.where(known, k.real, np.nan) / (2 * np.where(known, np.abs(k.imag), 1))
+        q = np.where(known, k.real, np.nan) / (2 * np.where(known, np.abs(k.imag), 1))
+        if fine.q_at_least is not None:
+            least = fine.q_at_least[row, np.abs(fine.values - values[:, None]).argmin(axis=1)]
+            q = np.where(np.isnan(least), q, least)
+        return values + 1j * q
 
     if any(np.isfinite(place(row, paths.values, k)).any() for row, k in enumerate(paths.k)):
         ax.set_yscale("log")
     _draw(ax, paths, place, smooth=False)
+    if paths.q_at_least is not None:
+        values = np.broadcast_to(paths.values, paths.k.shape)
+        arrows = mark_bounds(ax, values.ravel(), paths.q_at_least.ravel())
+        ax.legend(handles=[arrows], frameon=False, fontsize="small")
     _label_parameter(ax, paths)
     ax.set_ylabel("Q")
     if ax.get_yscale() == "log":

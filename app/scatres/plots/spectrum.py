@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon, Rectangle
 
 from scatres.plots.figures import axes, scale_axes
-from scatres.plots.labels import label_points
+from scatres.plots.labels import label_points, mark_bounds
 from scatres.plots.scales import label_k_plane, plain_log_ticks, spectral_axis
 from scatres.problem.region import Region
 from scatres.problem.units import Units
@@ -43,9 +43,18 @@ def draw_region(ax: Axes, region: Region, units: Units = Units()) -> None:  # no
 
 
 def _known_q(resonance: Resonance) -> float:
-    """Q, if the table shows a positive one: no other has a place on a logarithmic scale."""
-    shown = display.cells(resonance)[display.HEADINGS.index("Q")]
-    return resonance.q if shown[0] not in "?<" and resonance.q > 0 else np.nan
+    """Q or its lower bound, if the table shows a positive one, as a logarithmic scale needs."""
+    known = display.quality(resonance)[0] not in "?<" and resonance.q > 0
+    return (resonance.q_at_least or resonance.q) if known else np.nan
+
+
+def _mark_bounds(ax: Axes, entries: Sequence[Resonance], x: Any, y: Any) -> list[Any]:
+    """Mark those whose Q is a lower bound, and return the legend's entry."""
+    at = [i for i, entry in enumerate(entries) if entry.q_at_least]
+    if not at:
+        return []
+    bounds = {display.quality(entries[i]) for i in at}
+    return [mark_bounds(ax, x[at], y[at], bounds.pop() if len(bounds) == 1 else None)]
 
 
 def _key(ax: Axes, handles: list[Any], lines: Sequence[str] = ()) -> None:
@@ -132,6 +141,7 @@ def plot_spectrum(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
     points.set(edgecolor="black", linewidth=0.6, zorder=3)
     if known:
         plain_log_ticks(ax.figure.colorbar(points, cax=scale_axes(ax), label="Q").ax.yaxis, low, high)
+    handles += _mark_bounds(ax, entries, k.real, k.imag)
     if len(known) < len(q):
         handles.append(Line2D([], [], ls="", marker="o", mfc="white", mec="black", label="Q is 0 or unknown"))
     _key(
@@ -155,7 +165,7 @@ def plot_q(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
     ax, region, min_q = axes(ax), spectrum.region, spectrum.settings.get("min_q")
     scale = spectral_axis(spectrum.units, region.re0, region.re1)
     entries = [r for r in spectrum.resonances if _known_q(r) > 0]
-    x, q = scale.of(np.array([r.k.real for r in entries])), np.array([r.q for r in entries])
+    x, q = scale.of(np.array([r.k.real for r in entries])), np.array([_known_q(r) for r in entries])
     ax.scatter(x, q, [AREA * r.multiplicity for r in entries], "C0", edgecolor="black", lw=0.6, zorder=3)
     spanned = [*q, *([min_q] if min_q else [])] or [1.0]
     margin = max(Q_MARGIN, (max(spanned) / min(spanned)) ** 0.08)
@@ -172,6 +182,7 @@ def plot_q(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
         ax.axvspan(*scale.of(np.array(part[:2])), label=f"partly {NOT_SEARCHED_LABEL}", **NOT_SEARCHED)
         for part in spectrum.left_out
     ]
+    handles += _mark_bounds(ax, entries, x, q)
     lines = _label(ax, entries, x, q, x / (right - left) + 1j * np.log(q) / np.log(high / low))
     if hidden := len(spectrum) - sum(r.multiplicity for r in entries):
         lines.append(f"not drawn: {hidden} whose Q is 0 or unknown")

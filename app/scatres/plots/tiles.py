@@ -39,8 +39,9 @@ class Tile(NamedTuple):
         elif own.frequency:
             name = hertz_unit(abs(own.frequency))
             value = f"{display.real_part(own, own.frequency / HERTZ[name])} {name}"
+        q = q if q[0] in "≈<>" else f"= {q}"
         first = f"mode{'s' * (len(self.numbers) > 1)} {', '.join(map(str, self.numbers))}"
-        return f"{first}{'' if own.order is None else f' (m = {own.order})'}\n{value}\nQ = {q}"
+        return f"{first}{'' if own.order is None else f' (m = {own.order})'}\n{value}\nQ {q}"
 
 
 def tiles_of(resonances: Sequence[Resonance]) -> list[Tile]:

@@ -5,6 +5,8 @@ from copy import copy
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
+import numpy as np
+
 from scatres.errors import InputError
 from scatres.problem.geometry.base import Geometry
 from scatres.problem.geometry.frame import Frame
@@ -141,8 +143,13 @@ def _with_fits(problem: Any, fit: Callable[[Permittivity], Permittivity]) -> Any
     return result
 
 
+def extremes(region: Region) -> Any:
+    """The k that span a region for a fit: its least and its greatest |Re k|, at its depth."""
+    return np.array([region.re0, np.clip(0, region.re0, region.re1), region.re1]) + 1j * region.im0
+
+
 def fitted_near(problem: Any, k: Any) -> Any:
-    """The problem with its tables fitted anew for the range of Re k; itself, if it has none."""
+    """The problem with its tables fitted anew for the range of k; itself, if it has none."""
     return _with_fits(problem, lambda model: model.near(k, problem.scene.units))
 
 

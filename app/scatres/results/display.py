@@ -2,24 +2,28 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from decimal import ROUND_CEILING, Decimal
+from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Any
 
 from scatres.problem.kind import Kind
 from scatres.problem.region import Region
 from scatres.problem.units import HERTZ, Units, hertz_unit
-from scatres.results.spectrum import Resonance, Spectrum
+from scatres.results.spectrum import DISCRETE_ERROR, Resonance, Spectrum, errors_of
 from scatres.results.table import Table
 
 HEADINGS = ("Re k", "Im k", "multiplicity", "Q", "error")
-# A fixed discretisation has no error estimate. Its values are shown to the accuracy of its own eigenvalues.
-DISCRETE_ERROR = 1e-9
 # Double precision holds no more than this.
 FINEST = 1e-15
 # Q is read for its size; k carries the further digits.
 Q_DIGITS = 5
-# Beyond this many zeros after the point, an exponent is easier to read.
-MOST_ZEROS = 4
+# Beyond this many zeros after the point, or digits of a rounded whole number, an exponent is easier to read.
+MOST_ZEROS, MOST_DIGITS = 4, 5
+
+
+def _written(rounded: Decimal) -> str:
+    long = rounded.adjusted() >= MOST_DIGITS and int(rounded.as_tuple().exponent) > 0
+    return f"{rounded:e}" if long or rounded.adjusted() < -MOST_ZEROS else f"{rounded:f}"
 
 
 def known_digits(value: float, error: float) -> str:
@@ -30,7 +34,7 @@ def known_digits(value: float, error: float) -> str:
     rounded = Decimal(value).quantize(Decimal(1).scaleb(place))
     if not rounded:
         return f"{abs(rounded):f}" if place <= 0 else f"0e+{place}"
-    return f"{rounded:e}" if place > 0 or rounded.adjusted() < -MOST_ZEROS else f"{rounded:f}"
+    return _written(rounded)
 
 
 def error_bound(error: float | None) -> str:
@@ -50,43 +54,82 @@ def shown(value: float, error: float) -> str:
 
 
 def legend(rows: Iterable[Sequence[str]]) -> list[str]:
-    """The line that explains such a bound, if the rows have one."""
-    bound = next((cell for row in rows for cell in row if cell.startswith("<")), None)
-    return [f"{bound} bounds the size of a value that its error hides"] if bound else []
+    """The lines that explain the bounds and the signs that the rows have."""
+    texts = [cell for row in rows for cell in row]
+    meanings = {
+        "<": "{} bounds the size of a value that its error hides",
+        ">": "Q {} is a lower bound: the loss is too small to be told from none",
+        "±": "± includes the error of the fit to the measured table; Re k and Im k are those of the fit",
+    }
+    first = {sign: next((text for text in texts if sign in text), None) for sign in meanings}
+    return [meanings[sign].format(text) for sign, text in first.items() if text]
 
 
-def _quality(q: float, error: float) -> str:
-    if not math.isfinite(q) or error >= 1:
+def _with_error(value: float, error: float) -> str:
+    """Such as 545 ± 20: the error is rounded up to one digit, and the value ends at that digit."""
+    bound = Decimal(error_bound(error))
+    rounded = Decimal(value).quantize(bound)
+    if "e" not in _written(rounded):
+        return f"{rounded:f} ± {bound:f}"
+    power = rounded.adjusted()
+    return f"({rounded.scaleb(-power):f} ± {bound.scaleb(-power):f})e{power:+d}"
+
+
+def _lower_bound(value: float) -> str:
+    """To one digit, rounded down."""
+    exact = Decimal(repr(float(value)))
+    rounded = exact.quantize(Decimal(1).scaleb(exact.adjusted()), ROUND_FLOOR)
+    return f"> {_written(rounded).replace('e+', 'e')}"
+
+
+def quality(resonance: Resonance) -> str:
+    """Q, to the digits that the mesh and the materials give; or a bound on it."""
+    k, q, (error, q_error) = resonance.k, resonance.q, errors_of(resonance)
+    if abs(k.real) <= error < abs(k.imag):
+        return f"<{error_bound((abs(k.real) + error) / abs(2 * k.imag))}" if k.real else "0"
+    if least := resonance.q_at_least:
+        return _lower_bound(least)
+    share = q_error + (resonance.q_fit_error or 0)
+    if not math.isfinite(q) or share >= 1:
         return "?"
     if q == 0:
         return "0"
-    leading = 10.0 ** math.floor(math.log10(abs(q)))
-    text = known_digits(q, min(max(error * abs(q), abs(q) / 10**Q_DIGITS), leading))
-    return f"~{text}" if error * abs(q) > leading else text
+    spread, leading = max(share, 10.0**-Q_DIGITS) * abs(q), 10.0 ** math.floor(math.log10(abs(q)))
+    if resonance.q_fit_error is not None:
+        return _with_error(q, spread)
+    text = known_digits(q, min(spread, leading))
+    # Zeros that only fill up a whole number are no digits of it.
+    return f"≈ {text}" if spread > leading or (spread > 1 and "e" not in text) else text
 
 
 def cells(resonance: Resonance) -> tuple[str, ...]:
     """The entries under HEADINGS."""
-    k, q_error = resonance.k, resonance.q_error
-    error = abs(k) * (DISCRETE_ERROR if resonance.error is None else resonance.error)
-    if q_error is None:
-        q_error = error / abs(k.real) + error / abs(k.imag) if k.real and k.imag else math.inf
+    k, (error, q_error) = resonance.k, errors_of(resonance)
     # Close to the real axis, Im k can be known to more decimals than Re k is.
-    imag_error = min(error, q_error * abs(k.imag)) if k.imag and q_error < 1 else error
-    quality = _quality(resonance.q, q_error)
-    if abs(k.real) <= error < abs(k.imag):
-        quality = f"<{error_bound((abs(k.real) + error) / abs(2 * k.imag))}" if k.real else "0"
+    imag = shown(k.imag, min(error, q_error * abs(k.imag)) if k.imag and q_error < 1 else error)
+    if least := replace(resonance, fit_error=None, q_fit_error=None).q_at_least:
+        imag = f"<{error_bound(k.real / (2 * least))}"
     return (
         shown(k.real, error),
-        shown(k.imag, imag_error),
+        imag,
         str(resonance.multiplicity),
-        quality,
+        quality(resonance),
         error_bound(resonance.error),
     )
 
 
 def _unit_of_frequency(units: Units, region: Region) -> str:
     return hertz_unit(units.frequency(region.re1) / 10)
+
+
+def named(k: complex, units: Units, region: Region) -> str:
+    """A resonance in a note, as the first column of its table has it."""
+    if units.unit is None or k.real <= 0:
+        return f"k = {k:.6g}"
+    if units.light:
+        return f"{units.wavelength(k.real):.6g} {units.unit}"
+    name = _unit_of_frequency(units, region)
+    return f"{units.frequency(k.real) / HERTZ[name]:.6g} {name}"
 
 
 def band_in_words(units: Units, region: Region, min_q: float) -> str:
@@ -135,9 +178,11 @@ def real_part(resonance: Resonance, value: float | None) -> str:
     if not resonance.k.real:
         return "0" if value == 0 else "-"
     assert value is not None
-    share = error * abs(resonance.k / resonance.k.real)
+    share = (error + (resonance.fit_error or 0)) * abs(resonance.k / resonance.k.real)
     if share >= 1 and value == resonance.wavelength:
         return "?"
+    if resonance.fit_error is not None and share < 1:
+        return _with_error(value, abs(value) * max(share, FINEST))
     return shown(value, abs(value) * share)
 
 
@@ -153,6 +198,8 @@ def spectrum_table(spectrum: Spectrum) -> Table:
         first[f"frequency ({name})"] = [real_part(r, (r.frequency or 0) / HERTZ[name]) for r in entries]
     if any(r.order is not None for r in entries):
         columns = {"m": tuple(str(r.order) for r in entries), **columns}
+    if any(r.fit_error is not None for r in entries):
+        columns["fit error"] = tuple(error_bound(r.fit_error) for r in entries)
     columns = first | columns
     rows = list(zip(*columns.values(), strict=True))
     keys = 2 if "m" in columns and not first else 1

@@ -30,7 +30,11 @@ def alike(paths: "Paths") -> list[list[int]]:
 def _row(paths: "Paths", rows: list[int], step: int) -> dict[str, str]:
     at, units = (rows[0], step), paths.units
     k, dk, error = (array[at].item() for array in (paths.k, paths.dk, paths.error))
-    own = Resonance(k, 1, error, None if paths.q_error is None else paths.q_error[at].item(), 0, False, ())
+    q_error, of_k, of_q = (
+        None if array is None else array[at].item()
+        for array in (paths.q_error, paths.fit_error, paths.q_fit_error)
+    )
+    own = Resonance(k, 1, error, q_error, 0, False, (), fit_error=of_k, q_fit_error=of_q)
     cells = {"path": ",".join(str(row + 1) for row in rows)}
     if paths.orders is not None:
         cells["m"] = str(paths.orders[rows[0]])

@@ -39,6 +39,10 @@ class Paths:
         shortfalls: Why a count or the tolerance was not met, or where paths could not be told apart; empty
             if all is well.
         orders: On a body of revolution, the azimuthal order of each path.
+        fit_error: With a measured material, that of each k, as for a `Resonance`; else None. One fit serves
+            all the values.
+        q_fit_error: The same for Q.
+        q_at_least: A lower bound where no more is known of Q, and NaN elsewhere; None if every Q is known.
     """
 
     parameter: str
@@ -52,6 +56,9 @@ class Paths:
     # The same paths at every value that was solved, those put in between too.
     fine: "Paths | None" = field(default=None, repr=False)
     orders: NDArray[np.int64] | None = field(default=None, kw_only=True)
+    fit_error: Real | None = field(default=None, repr=False, kw_only=True)
+    q_fit_error: Real | None = field(default=None, repr=False, kw_only=True)
+    q_at_least: Real | None = field(default=None, repr=False, kw_only=True)
     # The rest is internal: the relative error of Q, and the units at each value, whose speeds may differ.
     q_error: Real | None = field(default=None, repr=False, kw_only=True)
     all_units: tuple[Units, ...] = field(default=(), repr=False, kw_only=True)
@@ -97,8 +104,8 @@ class Paths:
 
     def as_dict(self) -> dict[str, Any]:
         """What `scatres track --json` prints."""
-        names = ("k", "dk", "q", "error", *(("frequency", "wavelength") if self.units.unit else ()))
-        arrays = {name: getattr(self, name) for name in names}
+        names = ("k", "dk", "q", "error", "frequency", "wavelength", "fit_error", "q_fit_error", "q_at_least")
+        arrays = {name: own for name in names if (own := getattr(self, name)) is not None}
         entries: list[dict[str, Any]] = [
             {name: listed(array[row]) for name, array in arrays.items()} for row in range(len(self.k))
         ]

@@ -25,6 +25,10 @@ if TYPE_CHECKING:
     from scatres.results.site import Site
 
 FORMAT = 1
+# Above this Q, radiation from the mesh's own roughness would take any number of unknowns to remove.
+HIGHEST_Q = 1e13
+# A fixed discretisation has no error estimate. Its values are shown to the accuracy of its own eigenvalues.
+DISCRETE_ERROR = 1e-9
 
 # What a spectrum can be sorted by. The highest Q comes first.
 _KEYS = {
@@ -52,6 +56,9 @@ class Resonance:
             goes with cos mφ and with sin mφ.
         frequency: In Hz, from Re k, if the problem has a unit.
         wavelength: In that unit; for light, in vacuum.
+        fit_error: With a measured material, the relative error of k that the misfit of its model causes. It
+            adds to `error`, which is against the model. None if the problem has no table.
+        q_fit_error: The same for Q.
     """
 
     k: complex
@@ -64,6 +71,8 @@ class Resonance:
     order: int | None = None
     frequency: float | None = None
     wavelength: float | None = None
+    fit_error: float | None = None
+    q_fit_error: float | None = None
 
     @property
     def q(self) -> float:
@@ -71,9 +80,31 @@ class Resonance:
         return self.k.real / (2 * abs(self.k.imag)) if self.k.imag else float("inf")
 
     @property
+    def q_at_least(self) -> float | None:
+        """A lower bound, if that is all that is known of Q; else None.
+
+        That is so above 1e13, and where the errors of Q add up to 100 % or more.
+        """
+        error, q_error = errors_of(self)
+        error, q_error = error + (self.fit_error or 0) * abs(self.k), q_error + (self.q_fit_error or 0)
+        if self.k.real <= error or (q_error < 1 and self.q <= HIGHEST_Q):
+            return None
+        depth = abs(self.k.imag) + (min(error, q_error * abs(self.k.imag)) if self.k.imag else error)
+        return min(HIGHEST_Q, (self.k.real - error) / (2 * depth)) if depth else HIGHEST_Q
+
+    @property
     def mode(self) -> "Function":
         """The first of `modes`."""
         return self.modes[0]
+
+
+def errors_of(resonance: Resonance) -> tuple[float, float]:
+    """The numerical errors, on a fixed discretisation too: absolute of k, and relative of Q."""
+    k, q_error = resonance.k, resonance.q_error
+    error = abs(k) * (DISCRETE_ERROR if resonance.error is None else resonance.error)
+    if q_error is None:
+        q_error = error / abs(k.real) + error / abs(k.imag) if k.real and k.imag else math.inf
+    return error, q_error
 
 
 def in_units(resonance: Resonance, units: Units) -> Resonance:
@@ -89,9 +120,12 @@ def _entry(resonance: Resonance) -> dict[str, Any]:
         "k": [resonance.k.real, resonance.k.imag],
         "multiplicity": resonance.multiplicity,
         "q": resonance.q if np.isfinite(resonance.q) else None,
-        **{name: getattr(resonance, name) for name in ("error", "q_error", "residual", "on_edge")},
+        **{
+            name: getattr(resonance, name)
+            for name in ("q_at_least", "error", "q_error", "residual", "on_edge")
+        },
     }
-    for name in ("order", "frequency", "wavelength"):
+    for name in ("order", "frequency", "wavelength", "fit_error", "q_fit_error"):
         if (value := getattr(resonance, name)) is not None:
             entry[name] = value if math.isfinite(value) else None
     return entry

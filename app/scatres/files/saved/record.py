@@ -48,6 +48,8 @@ def csv_text(spectrum: Spectrum) -> str:
         columns += ("order",)
     if spectrum.units.unit:
         columns += ("frequency", "wavelength")
+    further = ("fit_error", "q_fit_error", "q_at_least")
+    columns += tuple(n for n in further if any(getattr(r, n) is not None for r in spectrum.resonances))
     rows = ([r.k.real, r.k.imag, *(getattr(r, name) for name in columns)] for r in spectrum.resonances)
     return csv_table(["re_k", "im_k", *columns], rows)
 
@@ -81,6 +83,8 @@ def _resonance(entry: dict[str, Any], estimated: bool) -> Resonance:
         on_edge=bool(entry["on_edge"]),
         modes=(),
         order=whole("order", entry["order"], 0) if "order" in entry else None,
+        fit_error=size("fit_error") if "fit_error" in entry else None,
+        q_fit_error=size("q_fit_error") if "q_fit_error" in entry else None,
     )
 
 

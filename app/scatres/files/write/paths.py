@@ -33,6 +33,7 @@ def paths_csv(paths: "Paths") -> str:
         "order": None if paths.orders is None else paths.orders[:, None],
         "frequency": paths.frequency,
         "wavelength": paths.wavelength,
+        **{name: getattr(paths, name) for name in ("fit_error", "q_fit_error", "q_at_least")},
     }
     inside = np.isfinite(paths.k)
     given = {

@@ -52,7 +52,7 @@ def _beside(table: Table, band: Band) -> Real:
     return np.concatenate([_some(side[: max(near.sum(), MARGIN_ROWS)], MOST_BESIDE) for side, near in sides])
 
 
-def _samples(table: Table, band: Band, wavelengths: Real, middle: float) -> Samples:
+def _samples(table: Table, band: Band, wavelengths: Real, middle: float, depth: float) -> Samples:
     """At the falling `wavelengths`, with frequencies in units of that of the `middle` one."""
     rows = table.columns[0] if table.columns[2].any() else table.grid
     # Rows that were passed over show nothing to the fit.
@@ -60,7 +60,7 @@ def _samples(table: Table, band: Band, wavelengths: Real, middle: float) -> Samp
     rows = rows[~passed] if np.isin(rows, wavelengths).sum() > FEWEST_ROWS else rows
     outside = np.abs(np.log(wavelengths / np.clip(wavelengths, *band)))
     share = np.where(outside > 0, BESIDE / (1 + (2 * outside / np.log(MARGIN)) ** 2), 1.0)
-    return Samples(middle / wavelengths, table.permittivity(wavelengths), share, middle / rows[::-1])
+    return Samples(middle / wavelengths, table.permittivity(wavelengths), share, middle / rows[::-1], depth)
 
 
 def _model(terms: Terms, samples: Samples, middle: float) -> Permittivity:
@@ -155,22 +155,27 @@ class Source:
         own = {"band": self.band and [f"{end!r} um" for end in self.band], "terms": self.terms}
         return self.table.described() | {key: value for key, value in own.items() if value}
 
-    def fitted(self, asked: Band = (0, np.inf)) -> Permittivity:
-        """The model for the user's band, or else near the one `asked` for, or else for the whole table."""
+    def fitted(self, asked: Band = (0, np.inf), depth: float = np.inf) -> Permittivity:
+        """The model for the user's band, or else near the one `asked` for, or else for the whole table.
+
+        Resonances will be sought down to the `depth`, which is |Im k| over Re k.
+        """
         low, high = max(asked[0], self.table.span[0]), min(asked[1], self.table.span[1])
         band = self.band or ((low, high) if low <= high else self.table.span)
         # Rounded, so that a band has one fit in whatever unit it came.
-        return _fitted(self, tuple(float(f"{end:.12g}") for end in band))
+        return _fitted(
+            self, tuple(float(f"{end:.12g}") for end in band), np.inf if self.band else float(f"{depth:.3g}")
+        )
 
 
 @lru_cache(maxsize=64)
-def _fitted(source: Source, band: Band) -> Permittivity:
+def _fitted(source: Source, band: Band, depth: float) -> Permittivity:
     table, middle = source.table, (band[0] * band[1]) ** 0.5
     wavelengths = _some(_within(table, band), MOST_ROWS)
     if len(wavelengths) < FEWEST_ROWS and band[1] > band[0] * (1 + SAME):
         wavelengths = np.append(wavelengths, middle)
     wavelengths = np.union1d(wavelengths, [] if source.band else _beside(table, band))[::-1]
-    samples = _samples(table, band, wavelengths, middle)
+    samples = _samples(table, band, wavelengths, middle, depth)
     model = _model(samples.terms(source.terms), samples, middle)
     span = float(wavelengths[-1]), float(wavelengths[0])
     store(model, origin=_origin(model, table, band), span=span, source=source)

@@ -147,12 +147,23 @@ class Permittivity:
         parts = (weight / (w * w + 1j * damping * w - center**2) for (center, damping), weight in terms)
         return sum(parts, np.full_like(w, self.infinity)) / units.background**2
 
+    def poles(self, units: Units) -> Any:
+        """The k at which a Lorentz term is infinite, with Re k ≥ 0."""
+        lines = [(center, damping) for center, damping in self._weights(units) if center]
+        center, damping = np.reshape(lines, (-1, 2)).T
+        return units.background * (np.sqrt(center**2 - damping**2 / 4 + 0j) - 0.5j * damping)
+
     def near(self, k: Any, units: Units) -> "Permittivity":
-        """The model fitted anew for the range of Re k. The user's own band and number of terms still hold."""
+        """The model fitted anew for the range of Re k. The user's own band and number of terms still hold.
+
+        Its poles shun the depth that k reaches, or any depth if k is real.
+        """
         if self.source is None or self.source.held:
             return self
         wavelengths = microns(k, units)
-        return self.source.fitted((float(wavelengths.min()), float(wavelengths.max())))
+        below, least = float(np.abs(np.imag(k)).max()), float(np.abs(np.real(k)).min())
+        depth = below / least if below and least else np.inf
+        return self.source.fitted((float(wavelengths.min()), float(wavelengths.max())), depth)
 
     def held(self) -> "Permittivity":
         """The same model and table, which `near` leaves as they are."""
@@ -173,6 +184,20 @@ class Permittivity:
     def misfit(self, k: Any, units: Units) -> Any:
         """The table's ε less the model's, at Re k. It is 0 without a table."""
         return self.measured(k, units) - self.at(np.real(k), units)
+
+    def misfits_around(self, k: complex, units: Units) -> tuple[Any, complex]:
+        """Misfits over the width of a line at k, out to the table's next rows; and their mean slope by k.
+
+        A single one may vanish by chance. Beyond the table, the model's whole change is in doubt.
+        """
+        assert self.source is not None
+        rows = microns(1.0, units) / self.source.table.grid[::-1]
+        first = np.searchsorted(rows, k.real - abs(k.imag), "right") - 1
+        first = np.clip(first, 0, len(rows) - 2)
+        own = rows[first : max(np.searchsorted(rows, k.real + abs(k.imag)), first + 1) + 1]
+        misfits = self.misfit(own, units)
+        here = self.measured(np.clip(k.real, rows[0], rows[-1]), units) - self.at(k.real, units)
+        return np.append(misfits, here), (misfits[-1] - misfits[0]) / (own[-1] - own[0])
 
 
 def microns(k: Any, units: Units) -> Any:

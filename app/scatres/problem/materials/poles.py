@@ -26,6 +26,11 @@ STRAY = 2.0
 PRICE, PRICE_NEAR = 1.3, 1.5
 # A pole is near within this share of the frequency beside the band, and this share below it, where Q is 1.
 NEAR, NEAR_BELOW = 0.2, 0.5
+# A pole is inside a job's region if it is within this share of the band, and this many times the depth.
+INSIDE, INSIDE_BELOW = 0.04, 2.0
+# It then pays this too, as it puts resonances of its own among the user's. That is right for a line of the
+# material, and too dear for a few percent of Im ε.
+PRICE_INSIDE = 10.0
 # Over a short band any term can give a slope. So that the model stays plausible beyond it, Drude's term is
 # this much cheaper for a metal, and a line below the band is this much dearer for anything else.
 PRICE_KIND = 1.2
@@ -80,12 +85,14 @@ class Samples:
     """ε at rising `w`. A sample's `share` is 1 in the band, and less beside it.
 
     No line may be narrower than the `rows` can show: rising frequencies, which stand for the whole table.
+    Resonances are sought down to the `depth`, as a share of the frequency.
     """
 
     w: Real
     eps: NDArray[np.complex128]
     share: Real
     rows: Real
+    depth: float
 
     @cached_property
     def _band(self) -> NDArray[np.bool_]:
@@ -142,7 +149,9 @@ class Samples:
         _, centres, dampings = terms
         poles = np.sqrt(centres**2 - dampings**2 / 4 + 0j) - 0.5j * dampings
         nearest = np.clip(poles.real, *self.w[self._band][[0, -1]])
-        near = np.sum((np.abs(poles.real - nearest) < NEAR * nearest) & (-poles.imag < NEAR_BELOW * nearest))
+        apart, below = np.abs(poles.real / nearest - 1), -poles.imag / nearest
+        near = np.sum((apart < NEAR) & (below < NEAR_BELOW))
+        inside = np.sum((apart < INSIDE) & (below < min(INSIDE_BELOW * self.depth, NEAR_BELOW)))
         spare = 1 - (1 + len(centres) * (2 + self._lossy)) / (len(self.w) * (1 + self._lossy) + 1)
         if spare <= 0 or (dampings.any() and not self._lossy):
             return np.inf
@@ -150,7 +159,8 @@ class Samples:
         mean *= 1 + mean / POOR
         metal = self.eps.real.min() < 0
         kind = PRICE_KIND ** (-int((centres == 0).any()) if metal else int((centres < self.w[0]).any()))
-        return (mean + (ENOUGH_NEAR if near else ENOUGH)) * PRICE ** len(centres) * PRICE_NEAR**near * kind
+        price = PRICE ** len(centres) * PRICE_NEAR**near * PRICE_INSIDE**inside * kind
+        return (mean + (ENOUGH_NEAR if near else ENOUGH)) * price
 
     def _weighted(self, centres: Real, dampings: Real) -> Terms:
         """These poles with good weights, from the misfits made linear about the samples."""

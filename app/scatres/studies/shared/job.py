@@ -21,7 +21,7 @@ from scatres.operator.exterior.circle import modes_needed
 from scatres.problem.geometry.chain import Real
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.region import Region
-from scatres.problem.scene import Scene, fitted_near, scene_of
+from scatres.problem.scene import Scene, extremes, fitted_near, scene_of
 from scatres.problem.settings import Settings
 from scatres.problem.window import Window, window_for
 from scatres.runtime.communicators import require_communicators
@@ -75,8 +75,7 @@ class Job:
             )
         comm = next(chosen for chosen in (comm, scene.geometry.comm, MPI.COMM_WORLD) if chosen is not None)
         asked = window_for(scene, region, settings)
-        low, high = asked.region[:2]
-        fitted = scene_of(fitted_near(problem, [low, np.clip(0, low, high), high]))
+        fitted = scene_of(fitted_near(problem, extremes(asked.region)))
         return Job(replace(fitted, geometry=scene.geometry), asked, settings, comm, progress or silent)
 
     @property

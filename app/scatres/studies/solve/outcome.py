@@ -6,6 +6,7 @@ import numpy as np
 
 from scatres.operator.equations.assemble import Discretisation
 from scatres.problem.window import Window
+from scatres.results.spectrum import HIGHEST_Q
 from scatres.studies.shared import levels
 from scatres.studies.shared.job import Job
 from scatres.studies.shared.refinement import Miss
@@ -13,10 +14,8 @@ from scatres.studies.shared.solution import Solution
 from scatres.studies.solve.entries import Entry, entries
 from scatres.studies.solve.estimate import Estimate
 
-# Q is refined to this relative error, or to ten times the tolerance if that is looser,
+# Q is refined to this relative error, or to ten times the tolerance if that is looser, up to HIGHEST_Q.
 Q_TOL = 1e-3
-# up to this Q. Above it, radiation from the mesh's own roughness would take any number of unknowns to remove.
-HIGHEST_Q = 1e13
 # With this many nodes to its wavelength, a mode is placed well enough to be seen, and is then refined.
 NODES_PER_WAVE = 4.4
 

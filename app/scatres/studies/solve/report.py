@@ -1,6 +1,7 @@
 """Turn what a solve reached into a Spectrum, in the user's units."""
 
 import time
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,11 +9,11 @@ import numpy as np
 from scatres.operator.exterior.circle import modes_needed
 from scatres.problem.materials.accumulation import overlap
 from scatres.problem.region import NOTCH
-from scatres.results.display import DISCRETE_ERROR
+from scatres.results.display import named
 from scatres.results.evidence import Evidence
 from scatres.results.fields import Functions, fields_of, kept
 from scatres.results.site import Site
-from scatres.results.spectrum import Resonance, Spectrum, in_units
+from scatres.results.spectrum import DISCRETE_ERROR, Resonance, Spectrum, in_units
 from scatres.runtime.parallel import on_root, total
 from scatres.solvers.eigenpairs import orthonormaliser
 from scatres.studies.shared.job import Job
@@ -20,6 +21,7 @@ from scatres.studies.shared.solution import Solution
 from scatres.studies.solve.entries import Entry
 from scatres.studies.solve.estimate import Snapshot
 from scatres.studies.solve.evidence import evidence_of, lacking
+from scatres.studies.solve.misfit import fit_errors
 from scatres.studies.solve.outcome import Q_TOL, Outcome
 
 # With fewer DtN modes than leave this share of a wave's energy out, whole resonances go missing.
@@ -42,7 +44,7 @@ def _on_axis(outcome: Outcome, entry: Entry) -> bool:
 
 def _resonances(job: Job, outcome: Outcome, site: Site) -> tuple[Resonance, ...]:
     discretisation, pairs = outcome.solution.discretisation, outcome.solution.pairs
-    estimated, result = outcome.estimate is not None, {}
+    estimated, result, modes = outcome.estimate is not None, {}, {}
     for number, entry in sorted(enumerate(outcome.entries), key=lambda item: item[1].order):
         vectors = pairs.vectors[:, entry.members]
         if len(entry.members) > 1:
@@ -50,6 +52,7 @@ def _resonances(job: Job, outcome: Outcome, site: Site) -> tuple[Resonance, ...]
             vectors = vectors @ on_root(
                 job.comm, partial(orthonormaliser, total(job.comm, vectors.T @ slopes))
             )
+        modes[number] = entry.order, entry.k, vectors
         fields = fields_of(discretisation, site, entry.order, entry.k, vectors)
         fields = [field for field in fields for _ in range(2 if entry.order else 1)]
         on_axis = _on_axis(outcome, entry)
@@ -65,6 +68,8 @@ def _resonances(job: Job, outcome: Outcome, site: Site) -> tuple[Resonance, ...]
             order=entry.order if discretisation.kind.space.revolved else None,
         )
         result[number] = in_units(resonance, job.scene.units)
+    for number, (of_k, of_q) in zip(modes, fit_errors(discretisation, [*modes.values()]), strict=True):
+        result[number] = replace(result[number], fit_error=of_k, q_fit_error=of_q)
     return tuple(result[number] for number in sorted(result))
 
 
@@ -106,7 +111,7 @@ def _remarks(job: Job, outcome: Outcome, evidence: Evidence) -> tuple[list[str],
                 f"this mesh does not resolve the modes of {count} values, which may be false; refine it"
             )
     for entry in outcome.entries:
-        at = f"k = {entry.k / domain.frame.size:.6g}"
+        at = named(entry.k / domain.frame.size, job.scene.units, job.region)
         if outcome.estimate is None and entry.error > DISCRETE_ERROR:
             shortfalls.append(f"the solver's refinement stalled at {at}, which is off by {entry.error:.0e}")
         if entry.on_edge and not _on_axis(outcome, entry):

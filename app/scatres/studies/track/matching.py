@@ -14,6 +14,7 @@ from scipy.optimize import linear_sum_assignment
 from scatres.operator.exterior.hankel import Complex, Real
 from scatres.problem.units import Units
 from scatres.problem.window import Window
+from scatres.results.spectrum import Resonance
 
 # A pair is believed if its defect, and the miss of either prediction, are these shares of its motion,
 DEFECT, MISS = 0.1, 0.35
@@ -50,8 +51,8 @@ class Station:
     shortfalls: tuple[str, ...] = ()
     # On a body of revolution, a number for each order and parity. No path changes it.
     kinds: NDArray[np.int64] | None = None
-    # For the result alone: the relative error of each Q, and the problem's units.
-    q_errors: Real | None = None
+    # For the result alone: the resonances with their further errors, and the problem's units.
+    resonances: tuple[Resonance, ...] = ()
     units: Units = field(default_factory=Units)
 
     def of_kind(self, kind: int) -> NDArray[np.intp]:

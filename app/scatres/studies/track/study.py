@@ -1,7 +1,7 @@
 """Follow every resonance of a region as a parameter varies."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,7 +12,7 @@ from scatres.meshing.cells.motion import NoDerivativeError
 from scatres.problem.arrays import NOTHING, listed
 from scatres.problem.parameters import Family, named
 from scatres.problem.region import Region
-from scatres.problem.scene import fitted_like, fitted_near, scene_of
+from scatres.problem.scene import extremes, fitted_like, fitted_near, scene_of
 from scatres.problem.window import Window
 from scatres.results.display import band_in_words
 from scatres.results.paths import Paths
@@ -29,6 +29,8 @@ from scatres.studies.track.matching import Match, Station, match, untangle
 EXTRA_EACH, EXTRA_LEAST = 4, 60
 # No step is cut below this share of the user's: paths that are still in doubt there meet at a branch point.
 SHORTEST = 1e-7
+# What paths take over from the resonances of each solve, if any has it.
+FURTHER = ("q_error", "fit_error", "q_fit_error", "q_at_least")
 
 
 def _joined(
@@ -76,16 +78,20 @@ def _paths(
         members[rows, column] = np.arange(len(rows))
     untangle(stations, members)
 
-    def along(name: str) -> Any:
-        """A row for each path, from that array of each station."""
-        arrays = (
-            np.full(len(s.k), NOTHING) if getattr(s, name) is None else getattr(s, name) for s in stations
-        )
+    def along(arrays: Iterable[Any]) -> Any:
+        """A row for each path, from an array of each station."""
         return np.column_stack(
             [np.append(own, NOTHING)[at] for own, at in zip(arrays, members.T, strict=True)]
         )
 
-    k, dk, errors, q_errors, kinds = map(along, ("k", "dk", "errors", "q_errors", "kinds"))
+    k, dk, errors = (along(getattr(s, name) for s in stations) for name in ("k", "dk", "errors"))
+    further = {
+        name: along(np.array([getattr(r, name) for r in s.resonances], float) for s in stations).real
+        for name in FURTHER
+    }
+    orders = (
+        np.nanmax(along(s.kinds for s in stations).real, axis=1).astype(np.int64) // 2 if revolved else None
+    )
     missed = [f"at {name} = {s.value:.9g}, {text}" for s in stations for text in s.shortfalls]
     return Paths(
         name,
@@ -96,14 +102,15 @@ def _paths(
         tuple(s.expected for s in stations),
         region,
         (*missed, *doubts),
-        orders=np.nanmax(kinds.real, axis=1).astype(np.int64) // 2 if revolved else None,
-        q_error=q_errors.real,
+        orders=orders,
         all_units=tuple(s.units for s in stations),
+        **{name: own if np.isfinite(own).any() else None for name, own in further.items()},
     )
 
 
 def _part(paths: Paths, rows: Any, columns: list[int]) -> Paths:
-    arrays = {name: getattr(paths, name)[rows][:, columns] for name in ("k", "dk", "error", "q_error")}
+    whole = {name: getattr(paths, name) for name in ("k", "dk", "error", *FURTHER)}
+    arrays = {name: own[rows][:, columns] for name, own in whole.items() if own is not None}
     return replace(
         paths,
         **arrays,
@@ -138,7 +145,7 @@ def _with_one_fit(family: Family, name: str, steps: list[float], job: Job) -> Fa
     if job.scene.measured and not job.settings.band:
         # The wavelengths of a region follow the open medium's index, which may be what varies.
         indices = np.array([scene_of(_labelled(family, name)(value)).units.background for value in steps])
-        fitted = fitted_near(fitted, np.outer(job.region[:2], job.scene.units.background / indices))
+        fitted = fitted_near(fitted, np.outer(extremes(job.region), job.scene.units.background / indices))
     return _labelled(lambda value: fitted_like(family(value), fitted), name)
 
 
@@ -213,9 +220,9 @@ def track(
         for row, mode in zip(patterns, found, strict=True):
             row[: len(mode.traces)] = mode.amplitudes / np.linalg.norm(mode.amplitudes)
         kinds = np.array([2 * (mode.order or 0) + mode.sine for mode in found], int)
-        q_errors = np.array([resonance.q_error for resonance in spectrum], float)
+        entries = tuple(replace(resonance, modes=()) for resonance in spectrum)
         counted = spectrum.expected, spectrum.shortfalls
-        return Station(value, spectrum.k, slopes, errors, patterns, *counted, kinds, q_errors, spectrum.units)
+        return Station(value, spectrum.k, slopes, errors, patterns, *counted, kinds, entries, spectrum.units)
 
     start = station_at(steps[0])
     way, columns = list[tuple[Match, Station]](), [0]
