@@ -9,7 +9,7 @@ import pytest
 import scatres
 from scatres import Disk, InputError, Obstacle, Problem, Resonance
 from scatres.plots import mesh as mesh_plot
-from scatres.plots import plot_gallery, plot_mesh, plot_mode
+from scatres.plots import plot_gallery, plot_mesh, plot_mode, plot_q
 from scatres.plots.figures import rendered
 from scatres.plots.outlines import Outlines
 
@@ -54,7 +54,7 @@ def test_an_imaginary_mode_is_turned_to_be_seen(spectrum):
     mode.x.array[:] = 2j
     (image,) = plot_mode(mode).images
     assert image.get_array().min() == pytest.approx(2, rel=1e-4)
-    assert image.colorbar.ax.get_ylabel() == "Re u exp(-1.57i)"
+    assert image.colorbar.ax.get_ylabel() == "$E_z$"
     (tile,) = plot_gallery([replace(spectrum[0], modes=(mode,))])
     assert tile.images[0].get_array().min() == pytest.approx(2)
 
@@ -75,11 +75,15 @@ def test_the_spectrum_shows_k_q_and_multiplicity(spectrum):
     assert made_up.plot(given) is given
     (points,) = given.collections
     assert (points.get_offsets().data @ [1, 1j]).tolist() == [k for k, _ in entries]
-    assert points.get_array().tolist() == pytest.approx([1, 7.5e7, 1.25, 1.25025, None])
+    assert points.get_array().tolist()[:4] == pytest.approx([1, 7.5e7, 1.25, 1.25025])
+    assert points.get_array()[4] > points.norm.vmax
     assert [text.get_text() for text in given.texts] == ["×2", "1+1"]
     key = " ".join(text.get_text() for text in given.get_legend().get_texts())
     assert "×2: one value with 2 modes" in key and "1+1: distinct values" in key
     assert "not met" in given.get_title()
+    assert "Q > 1e13" in key
+    ax = plot_q(made_up)
+    assert ax.collections[0].get_offsets()[4, 1] == ax.lines[0].get_ydata()[0] == 1e13
 
 
 def test_the_gallery_has_a_tile_for_each_mode_or_says_so(spectrum, monkeypatch):

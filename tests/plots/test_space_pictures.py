@@ -85,7 +85,7 @@ def test_light_shows_each_component(component):
 def test_the_strongest_component_is_drawn_and_named():
     # The lowest mode of a glass sphere is a magnetic dipole, whose E circles the axis.
     mode = next(mode for mode in modes_of("light") if mode.order == 0)
-    assert mode.plot().images[0].colorbar.ax.get_ylabel().startswith(r"Re $E_\varphi$")
+    assert mode.plot().images[0].colorbar.ax.get_ylabel() == r"$E_\varphi$"
 
 
 def test_a_slice_of_a_solid():
@@ -114,7 +114,7 @@ def test_the_body_shows_its_near_side_and_if_soft_the_normal_derivative(monkeypa
     ax = plot_mode(function, view="body")
     y, _, shown = some_pixels(ax)
     assert np.median(np.abs(shown - 2 * y)) < 0.05
-    assert "∂u/∂ν" in ax.images[0].colorbar.ax.get_ylabel()
+    assert "normal slope of pressure" in ax.images[0].colorbar.ax.get_ylabel()
 
 
 def test_the_mesh_of_a_solid_shows_its_edges_and_materials():

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache, partial
+from typing import Any
 
 from matplotlib.axes import Axes
 
@@ -18,8 +19,8 @@ from scatres.results.spectrum import Spectrum
 Drawing = Callable[[Spectrum, Gallery], Axes]
 
 
-def _modes(part: str, **choices: str) -> Drawing:
-    return lambda _, gallery: gallery.draw(part, Choices(**choices))[0]  # type: ignore[arg-type]
+def _modes(part: str, **choices: Any) -> Drawing:
+    return lambda _, gallery: gallery.draw(part, Choices(**choices))[0]
 
 
 # The pictures of every spectrum, and the further ones of some kinds.
@@ -53,6 +54,5 @@ def pictures(spectrum: Spectrum, format: str = "png") -> dict[str, Callable[[], 
         return rendered(lambda: draw(spectrum, gallery()), format)
 
     own = {name: partial(picture, draw) for name, draw in drawings(spectrum.site.kind, format).items()}
-    return own | {
-        name: partial(rendered, draw, format) for name, draw in fit_drawings(spectrum, format).items()
-    }
+    fits = {name: partial(rendered, draw, format) for name, draw in fit_drawings(spectrum, format).items()}
+    return {**own, **fits}

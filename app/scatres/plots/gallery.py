@@ -1,18 +1,16 @@
 """The modes of a spectrum, side by side."""
 
-import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
 from matplotlib.transforms import offset_copy
 
 from scatres.errors import InputError
-from scatres.plots.modes import Colouring, add_scale, paint, part_named, standing_phase
+from scatres.plots.modes import Colouring, add_scale, paint, part_named, scaled, standing
 from scatres.plots.quantities import Choices, Quantity, Sampler, checked_functions
-from scatres.plots.scales import spelt
+from scatres.plots.scales import rounded_down, spelt
 from scatres.plots.tiles import Tile, page, tiles_of
 from scatres.results.context import context_of
 from scatres.results.spectrum import Resonance
@@ -28,27 +26,33 @@ NARROW = 2.0
 
 def _footer(ax: Axes, quantity: Quantity, note: str) -> None:
     """A scale bar with its length, and beside it the `note`."""
-    left, right, bottom, top = quantity.view.extent
-    most = min(RULER * max(right - left, top - bottom), (right - left) / 2)
-    power = 10.0 ** math.floor(math.log10(most))
-    length = power * max(step for step in (1, 2, 5) if step * power <= most or step == 1)
+    left, right, bottom, _ = quantity.view.extent
+    rows, columns = quantity.values.shape
+    length = rounded_down((right - left) * min(RULER * max(1, rows / columns), 1 / 2))
     unit = spelt(context_of(quantity.view.raster.mesh).units.unit or "")
     line, below = (offset_copy(ax.transData, ax.get_figure(root=True), y=y, units="points") for y in (-2, -5))
     ax.plot([right - length, right], [bottom] * 2, "k", lw=1.5, solid_capstyle="butt", transform=line,
             clip_on=False, scalex=False, scaley=False)  # fmt: skip
     ax.text(right - length / 2, bottom, f"{length:g} {unit}".strip(), ha="center", va="top", size="x-small",
             transform=below)  # fmt: skip
-    narrow = top - bottom > NARROW * (right - left)
+    narrow = rows > NARROW * columns
     ax.text(left, bottom, "\n" * narrow + note, va="top", size="x-small", transform=below)
 
 
 def _draw(ax: Axes, tile: Tile, quantity: Quantity, part: Colouring) -> None:
-    turned = quantity.values * np.exp(-1j * standing_phase(quantity.values, part))
-    image = paint(ax, quantity._replace(values=turned), part)
-    ax.set_title(tile.title(context_of(quantity.view.raster.mesh).units), size="medium", pad=3)
-    shown = part.label.format(quantity.symbol) + (f" to {image.get_clim()[1]:.2g}" if part.limits else "")
+    image = paint(ax, standing(quantity, part), part)
+    context = context_of(quantity.view.raster.mesh)
+    ax.set_title(tile.title(context.units), size="medium", pad=3)
+    shown = part.naming(quantity, True) + (f" to {image.get_clim()[1]:.2g}" if part.limits else "")
+    if part.log:
+        shown += ", log scale"
+    if quantity.view.stretch:
+        shown += f"\n{quantity.view.stretch}"
     if quantity.place:
         shown += f"\nat {quantity.place}"
+    left, right, *_ = quantity.view.extent
+    if context.revolved and left > 0:
+        shown += f"\nnear r = {(left + right) / 2:.3g} {spelt(context.units.unit or '')}"
     if quantity.view.turned:
         shown += f"\nturned by {quantity.view.turned}°"
     _footer(ax, quantity, shown)
@@ -70,14 +74,13 @@ class Gallery:
         return sampler.quantity(functions, choices, part == "modulus")
 
     def _page(self, quantities: list[Quantity], part: Colouring) -> list[Axes]:
-        extents = np.reshape([quantity.view.extent for quantity in quantities] or [(0, 1, 0, 1)], (-1, 2, 2))
-        width, height = np.ptp(extents, axis=2).max(axis=0)
+        height, width = np.max([quantity.values.shape for quantity in quantities] or [(1, 1)], axis=0)
         shown, count = sum(len(tile.numbers) for tile in self.tiles[:MOST_TILES]), len(self.resonances)
         axs, bar = page(
             len(quantities), width / height, f"The first {shown} of {count} modes" * (shown < count)
         )
         if quantities:
-            scale = ScalarMappable(Normalize(*part.limits or (-np.pi, np.pi)), part.colours)
+            scale = ScalarMappable(part.norm(), part.colours)
             label = "share of the tile's range" if part.limits else "phase"
             add_scale(scale, bar.figure, part._replace(label=label), cax=bar)
         else:
@@ -93,6 +96,7 @@ class Gallery:
             raise InputError(f"{len(tiles)} modes need as many axes, not {len(given)}; pass a slice of them")
         with one_thread():
             quantities = [self._quantity(tile, choices, part) for tile in tiles]
+        chosen = scaled(chosen, choices.log, quantities)
         places = self._page(quantities, chosen) if given is None else given
         for ax, tile, quantity in zip(places, tiles, quantities, strict=False):
             _draw(ax, tile, quantity, chosen)
@@ -108,6 +112,9 @@ def plot_gallery(
     phi: float | None = None,
     view: str | None = None,
     at: float | None = None,
+    crop: bool | None = None,
+    log: bool | None = None,
+    cut: bool | None = None,
 ) -> list[Axes]:
     """Draw each mode in a tile, with its number, its value, a scale bar and the range of its own colours.
 
@@ -121,8 +128,11 @@ def plot_gallery(
         phi: As in `plot_mode`.
         view: As in `plot_mode`.
         at: As in `plot_mode`.
+        crop: As in `plot_mode`.
+        log: As in `plot_mode`. All tiles have one kind of scale.
+        cut: As in `plot_mode`.
 
     Example:
         >>> tiles = plot_gallery(solve(Problem([Obstacle(Square())])), part="modulus")
     """
-    return Gallery(resonances).draw(part, Choices(component, phi, view, at), axs)
+    return Gallery(resonances).draw(part, Choices(component, phi, view, at, crop, log, cut), axs)

@@ -16,6 +16,7 @@ DIRECTIONS = np.array([(1, -1), (0, -1), (1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0
 CLEARANCE, MARKER = 1.0, 3.0
 # Points along the arrow that marks a lower bound.
 ARROW = 10
+ONLY_BOUND = "Q is only a lower bound"
 
 
 class _Arranger(Artist):
@@ -54,11 +55,10 @@ class _Arranger(Artist):
                 label.set_visible(False)
 
 
-def mark_bounds(ax: Axes, x: Any, y: Any, bound: str | None = None) -> Artist:
-    """Arrows above the places whose Q is a lower bound. The `bound`, such as "> 1e13", may be that of all."""
+def mark_bounds(ax: Axes, x: Any, y: Any, label: str = ONLY_BOUND) -> Artist:
+    """Arrows above the places whose Q is a lower bound."""
     above = offset_copy(ax.transData, ax.get_figure(root=True), y=ARROW, units="points")
     style: dict[str, Any] = {"ls": "", "marker": r"$\uparrow$", "ms": ARROW, "mew": 0, "clip_on": False}
-    label = f"Q {bound or 'is at least as drawn'}"
     return ax.plot(x, y, "k", label=label, transform=above, scalex=False, scaley=False, **style)[0]
 
 

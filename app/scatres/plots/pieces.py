@@ -1,7 +1,7 @@
 """Curved cells as small flat triangles on the page: a plane mesh, a slice of a solid one, or its surface."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +20,8 @@ from scatres.plots.cells import is_curved, longest_sides, on_facets, own_cells, 
 PIECE = 12
 # A tetrahedron has the cube of this many pieces at most, since they all must be searched for the slice.
 MOST_SPLITS = 8
+# A triangle has the square of this many at most, which only a crop far into a large cell would pass.
+MOST_FLAT_SPLITS = 32
 # Pieces handled at a time, to bound the memory.
 BATCH = 50_000
 # The share of its nodes' extent by which a curved cell may bulge past them.
@@ -42,12 +44,14 @@ class Triangles(NamedTuple):
     """Each lies in one of `cells`, and has three corners there in `reference` and on the page in `x`.
 
     The third coordinate of `x`, if there is one, points at the viewer; they then lie on the local `facets`.
+    What is `beyond` a cut, by a positive distance at each corner, is not drawn.
     """
 
     x: Real
     cells: NDArray[Any]
     reference: Real
     facets: NDArray[Any] | None = None
+    beyond: Real | None = None
 
 
 def _subdivision(mesh: Mesh, dimension: int, step: float) -> tuple[Real, Indices]:
@@ -57,7 +61,7 @@ def _subdivision(mesh: Mesh, dimension: int, step: float) -> tuple[Real, Indices
     """
     longest = mesh.comm.allreduce(longest_sides(mesh).max(initial=0), MPI.MAX)
     splits = math.ceil(longest / step / PIECE) if is_curved(mesh) else 1
-    splits = splits if mesh.topology.dim == 2 else min(splits, MOST_SPLITS)
+    splits = min(splits, MOST_FLAT_SPLITS if mesh.topology.dim == 2 else MOST_SPLITS)
     corners = child_corners(splits) if dimension == 2 else child_tetrahedra(splits)
     points, pieces = np.unique(corners.reshape(-1, dimension + 1), axis=0, return_inverse=True)
     return points / splits, pieces.reshape(-1, dimension + 1)
@@ -86,11 +90,14 @@ def _near(mesh: Mesh, cells: NDArray[Any], normal: int, level: float) -> NDArray
     return (heights.min(axis=1) < slack) & (heights.max(axis=1) > -slack)
 
 
-def flat(mesh: Mesh, step: float) -> Iterator[Triangles]:
-    """The cells of a plane mesh, for pixels of the size `step`."""
+def flat(mesh: Mesh, step: float, turn: Real, extent: Sequence[float]) -> Iterator[Triangles]:
+    """The cells of a plane mesh that a `turn` brings into the `extent`, for pixels of the size `step`."""
     points, pieces = _subdivision(mesh, 2, step)
-    for cells in _batches(own_cells(mesh), len(pieces)):
-        x = positions(mesh, cells, points[:, 1:])[:, pieces].reshape(-1, 3, 2)
+    nodes, (low, high) = nodes_of(mesh, own_cells(mesh)) @ turn, np.reshape(extent, (2, 2)).T
+    slack = BULGE * np.ptp(nodes, axis=1).max(axis=1, keepdims=True)
+    seen = ((nodes.min(axis=1) - slack < high) & (nodes.max(axis=1) + slack > low)).all(axis=1)
+    for cells in _batches(np.flatnonzero(seen), len(pieces)):
+        x = (positions(mesh, cells, points[:, 1:]) @ turn)[:, pieces].reshape(-1, 3, 2)
         yield Triangles(x, np.repeat(cells, len(pieces)), np.tile(points[pieces, 1:], (len(cells), 1, 1)))
 
 

@@ -12,7 +12,8 @@ from mpi4py import MPI
 from scatres.errors import InputError
 from scatres.operator.exterior.hankel import Complex
 from scatres.operator.sources.channels import Channel
-from scatres.plots.views import BODY, SLICES, View, plane_view, solid_view
+from scatres.plots.cropping import cropped, habitat
+from scatres.plots.views import BODY, FINER, SLICES, View, plane_view, solid_view
 from scatres.problem.values import finite
 from scatres.results.context import CHANNELS, context_of
 
@@ -30,6 +31,9 @@ class Choices(NamedTuple):
     phi: float | None = None
     view: str | None = None
     at: float | None = None
+    crop: bool | None = None
+    log: bool | None = None
+    cut: bool | None = None
 
 
 class Quantity(NamedTuple):
@@ -40,9 +44,19 @@ class Quantity(NamedTuple):
 
     view: View
     values: np.ma.MaskedArray
-    symbol: str = "u"
+    symbol: str
     place: str = ""
     singular: bool = False
+
+
+def is_mode(function: Function) -> bool:
+    """A mode's phase and size are conventions, and it may live in a small part of the mesh."""
+    return function.name == "mode"
+
+
+def _symbol(function: Function) -> str:
+    """The user's own function on a result's mesh may be anything."""
+    return context_of(function.function_space.mesh).symbol if function.name in ("mode", "field") else "u"
 
 
 def checked_functions(given: Any) -> list[Function]:
@@ -106,37 +120,52 @@ class Sampler:
         self.mesh, self.pixels, self.close = mesh, pixels, close
         self._views: dict[tuple[Any, ...], View] = {}
 
-    def _view(self, make: Any, **how: Any) -> View:
+    def _view(self, make: Any, choices: Choices, **how: Any) -> View:
+        how["close"] = self.close and choices.crop in (None, True)
         key = tuple(map(repr, how.values()))
         if key not in self._views:
-            self._views[key] = make(self.mesh, self.pixels, close=self.close, **how)
+            self._views[key] = make(self.mesh, self.pixels, **how)
         return self._views[key]
 
-    def _of_solid(self, functions: Sequence[Function], choices: Choices) -> Iterator[Quantity]:
+    def _cropped(self, view: View, functions: Sequence[Function], choices: Choices) -> View:
+        if view.sheet is None or not (is_mode(functions[0]) if choices.crop is None else choices.crop):
+            return view
+        if (key := (view, *functions, choices.component, choices.crop)) not in self._views:
+            points = habitat(functions, slice(3, 6) if str(choices.component)[0] in "Hh" else slice(3))
+            self._views[key] = cropped(
+                view, points, int(FINER * self.pixels) if self.close else self.pixels, bool(choices.crop)
+            )
+        return self._views[key]
+
+    def _in_solid(self, view: View, functions: Sequence[Function]) -> Quantity:
+        values = np.sum([view.raster.values(f)[..., 0] for f in functions], axis=0)
+        largest = self.mesh.comm.allreduce(max(np.abs(f.x.array).max(initial=0) for f in functions), MPI.MAX)
+        if view.sheet is None and np.abs(values).max() < HELD_AT_ZERO * largest:
+            values = np.sum([view.raster.values(f, across=True)[..., 0] for f in functions], axis=0)
+            return Quantity(
+                view, view.whole(values), f"normal slope of {_symbol(functions[0])}", singular=True
+            )
+        return Quantity(view, view.whole(values), _symbol(functions[0]), view.place)
+
+    def _of_solid(self, functions: Sequence[Function], choices: Choices) -> Quantity:
         if choices.view is None and choices.at is not None:
             raise InputError('at is the place of a slice; say of which, such as view="xy"')
         views = [
-            self._view(solid_view, name=name, at=choices.at)
+            self._view(solid_view, choices, name=name, at=choices.at, cut=choices.cut)
             for name in (SLICES if choices.view is None else [choices.view])
         ]
         # A slice between two bodies has the most field, and shows the least.
-        for view in [own for own in views if own.outlines and len(own.outlines.obstacles)] or views:
-            values = np.sum([view.raster.values(f)[..., 0] for f in functions], axis=0)
-            local = max(np.abs(f.x.array).max(initial=0) for f in functions)
-            if choices.view == BODY and np.abs(values).max() < HELD_AT_ZERO * self.mesh.comm.allreduce(
-                local, MPI.MAX
-            ):
-                values = np.sum([view.raster.values(f, across=True)[..., 0] for f in functions], axis=0)
-                yield Quantity(view, view.whole(values), "∂u/∂ν", singular=True)
-            else:
-                yield Quantity(view, view.whole(values), place=view.place)
+        views = [own for own in views if own.outlines and len(own.outlines.obstacles)] or views
+        best = _strongest(self._in_solid(view, functions) for view in views)
+        view = self._cropped(best.view, functions, choices)
+        return best if view is best.view else self._in_solid(view, functions)
 
     def _of_triangles(
         self, functions: Sequence[Function], choices: Choices, modulus: bool
     ) -> Iterator[Quantity]:
         channels = [CHANNELS.get(function) for function in functions]
         orders, two_sided = {channel.order or 0 for channel in channels if channel}, all(channels)
-        view = self._view(plane_view, two_sided=two_sided)
+        view = self._cropped(self._view(plane_view, choices, two_sided=two_sided), functions, choices)
         images = [view.raster.values(function) for function in functions]
         if choices.phi is not None and not two_sided:
             raise InputError("phi chooses a plane through the axis, for a mode of a body of revolution")
@@ -151,7 +180,9 @@ class Sampler:
             ]
             place = f"φ = {degrees:.4g}°" if two_sided and orders != {0} else ""
             if images[0].shape[-1] == 1:
-                yield Quantity(view, view.whole(*(side[..., 0] for side in sides)), place=place)
+                yield Quantity(
+                    view, view.whole(*(side[..., 0] for side in sides)), _symbol(functions[0]), place
+                )
                 continue
             for name in _component_names(choices.component, modulus, orders):
                 values = view.whole(*map(_component, sides, [name] * 2, angles))
@@ -162,10 +193,15 @@ class Sampler:
         """That of the sum of `functions`. If only its `modulus` is wanted, it may be a vector's length."""
         if choices.component is not None and not functions[0].function_space.value_shape:
             raise InputError('component is for light with polarization = "vector"; this field has only one')
+        for name in ("crop", "log", "cut"):
+            if not isinstance(value := getattr(choices, name), bool | np.bool_ | None):
+                raise InputError(f"{name} must be True, False or None, not {value!r}")
+        if choices.cut and choices.view != BODY:
+            raise InputError('cut opens the obstacles of a solid; give it with view="body"')
         if self.mesh.topology.dim == 2:
             if choices.view is not None or choices.at is not None:
                 raise InputError('view and at are for solids, with space = "3d"; leave them out')
             return _strongest(self._of_triangles(functions, choices, modulus))
         if choices.phi is not None:
             raise InputError('phi is for bodies of revolution; choose a slice of a solid, such as view="xz"')
-        return _strongest(self._of_solid(functions, choices))
+        return self._of_solid(functions, choices)

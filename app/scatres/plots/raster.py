@@ -29,23 +29,29 @@ BATCH = 10_000
 
 
 class Grid(NamedTuple):
-    """Square pixels of the size `step`, from the lower left `corner` on."""
+    """Pixels that are `step` wide and `tall` times as tall, from the lower left `corner` on."""
 
     corner: complex
     step: float
     columns: int
     rows: int
+    tall: float = 1.0
 
     @staticmethod
-    def over(low: Real, high: Real, pixels: int) -> "Grid":
+    def over(low: Real, high: Real, pixels: int, tall: float = 1.0) -> "Grid":
         """With this many pixels along the longer side of the box."""
-        step = float((high - low).max()) / pixels
-        counts = np.maximum(1, np.rint((high - low) / step)).astype(int)
-        return Grid(complex(*(low + high - step * counts) / 2), step, *counts.tolist())
+        step = float(((high - low) / [1, tall]).max()) / pixels
+        sides = np.array([step, step * tall])
+        columns, rows = counts = np.maximum(1, np.rint((high - low) / sides)).astype(int)
+        return Grid(complex(*(low + high - sides * counts) / 2), step, int(columns), int(rows), tall)
+
+    def right_half(self) -> "Grid":
+        """Of a grid that is centred on an axis of revolution."""
+        return self._replace(corner=1j * self.corner.imag, columns=max(1, self.columns // 2))
 
     @property
     def extent(self) -> tuple[float, float, float, float]:
-        far = self.corner + self.step * complex(self.columns, self.rows)
+        far = self.corner + self.step * complex(self.columns, self.tall * self.rows)
         return self.corner.real, far.real, self.corner.imag, far.imag
 
 
@@ -55,7 +61,8 @@ def _cross(a: Points, b: Points) -> Real:
 
 def _covered(x: Real, grid: Grid) -> tuple[Indices, Indices, Real]:
     """For the pixels in triangles: the triangle, the pixel's number and its barycentric coordinates."""
-    corners = (x[..., 0] + 1j * x[..., 1] - grid.corner) / grid.step - (0.5 + 0.5j)
+    across, up = x[..., 0] - grid.corner.real, (x[..., 1] - grid.corner.imag) / grid.tall
+    corners = (across + 1j * up) / grid.step - (0.5 + 0.5j)
     xy, limit = np.stack([corners.real, corners.imag]), np.array([[grid.columns], [grid.rows]])
     low = np.ceil(xy.min(axis=2) - SLACK).clip(0, limit).astype(int)
     width, height = np.floor(xy.max(axis=2) + SLACK).clip(-1, limit - 1).astype(int) - low + 1
@@ -91,6 +98,9 @@ class Raster:
         cells, facets = np.zeros((2, count), int)
         for some in triangles:
             at, numbers, weights = _covered(some.x, grid)
+            if some.beyond is not None:
+                kept = (weights * some.beyond[at]).sum(axis=1) <= 0
+                at, numbers, weights = at[kept], numbers[kept], weights[kept]
             near = np.zeros(len(at)) if some.facets is None else (weights * some.x[at, :, 2]).sum(axis=1)
             np.maximum.at(depth, numbers, near)
             at, numbers, weights = (part[near == depth[numbers]] for part in (at, numbers, weights))

@@ -1,5 +1,6 @@
 """Axes in the user's units."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -20,6 +21,12 @@ NARROW = 3.0
 
 def spelt(unit: str) -> str:
     return unit.replace("um", "µm")
+
+
+def rounded_down(value: float) -> float:
+    """To 1, 2 or 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return power * max(step for step in (1, 2, 5) if step * power <= value or step == 1)
 
 
 def with_unit(name: str, unit: str | None) -> str:

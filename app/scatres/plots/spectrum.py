@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon, Rectangle
 
 from scatres.plots.figures import axes, scale_axes
-from scatres.plots.labels import label_points, mark_bounds
+from scatres.plots.labels import ONLY_BOUND, label_points, mark_bounds
 from scatres.plots.scales import label_k_plane, plain_log_ticks, spectral_axis
 from scatres.problem.region import Region
 from scatres.problem.units import Units
@@ -29,6 +29,8 @@ FEW = 3
 AREA = 36
 # The scale of Q reaches this factor past the values, so that nearly equal Q get nearly equal colours.
 Q_MARGIN = 2**0.5
+# The colour of a Q of which only a lower bound is known. It is none of the scale's.
+BEYOND = "tomato"
 NOT_SEARCHED: dict[str, Any] = {"fc": "white", "ec": "firebrick", "hatch": "////", "lw": 0.6, "zorder": 0.5}
 NOT_SEARCHED_LABEL = "not searched: resonances accumulate"
 TOO_LOW: dict[str, Any] = {"fc": "0.85", "lw": 0, "zorder": 0.2}
@@ -48,13 +50,15 @@ def _known_q(resonance: Resonance) -> float:
     return (resonance.q_at_least or resonance.q) if known else np.nan
 
 
-def _mark_bounds(ax: Axes, entries: Sequence[Resonance], x: Any, y: Any) -> list[Any]:
-    """Mark those whose Q is a lower bound, and return the legend's entry."""
+def _bounded(entries: Sequence[Resonance]) -> tuple[list[int], str]:
+    """Those whose Q is only a lower bound, and their name in a legend."""
     at = [i for i, entry in enumerate(entries) if entry.q_at_least]
-    if not at:
-        return []
     bounds = {display.quality(entries[i]) for i in at}
-    return [mark_bounds(ax, x[at], y[at], bounds.pop() if len(bounds) == 1 else None)]
+    return at, f"Q {bounds.pop()}" if len(bounds) == 1 else ONLY_BOUND
+
+
+def _dot(colour: str, label: str) -> Line2D:
+    return Line2D([], [], ls="", marker="o", mfc=colour, mec="black", label=label)
 
 
 def _key(ax: Axes, handles: list[Any], lines: Sequence[str] = ()) -> None:
@@ -133,17 +137,20 @@ def plot_spectrum(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
     handles = _draw_window(ax, spectrum)
     _title(ax, spectrum)
     k, q = np.array([r.k for r in entries], complex), np.array([_known_q(r) for r in entries])
-    known = q[q > 0].tolist()
+    bounded, name = _bounded(entries)
+    known = [own for own in np.delete(q, bounded).tolist() if own > 0]
     low, high = min(known, default=1) / Q_MARGIN, max(known, default=1) * Q_MARGIN
-    colours = colormaps["viridis"].with_extremes(bad="white")
+    colours = colormaps["viridis"].with_extremes(bad="white", over=BEYOND)
+    q[bounded] = 2 * high
     areas = [AREA * r.multiplicity for r in entries]
     points = ax.scatter(k.real, k.imag, areas, q, cmap=colours, norm=LogNorm(low, high), plotnonfinite=True)
     points.set(edgecolor="black", linewidth=0.6, zorder=3)
     if known:
         plain_log_ticks(ax.figure.colorbar(points, cax=scale_axes(ax), label="Q").ax.yaxis, low, high)
-    handles += _mark_bounds(ax, entries, k.real, k.imag)
-    if len(known) < len(q):
-        handles.append(Line2D([], [], ls="", marker="o", mfc="white", mec="black", label="Q is 0 or unknown"))
+    if bounded:
+        handles.append(_dot(BEYOND, name))
+    if np.isnan(q).any():
+        handles.append(_dot("white", "Q is 0 or unknown"))
     _key(
         ax, handles, _label(ax, entries, k.real, k.imag, k.real / region.width + 1j * k.imag / region.height)
     )
@@ -177,12 +184,16 @@ def plot_q(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
     plain_log_ticks(ax.yaxis, low, high)
     ax.grid(color="0.92")
     _title(ax, spectrum)
-    handles = [ax.axhspan(low, min_q, label=f"Q < {min_q:g}: not listed", **TOO_LOW)] if min_q else []
+    handles: list[Any] = (
+        [ax.axhspan(low, min_q, label=f"Q < {min_q:g}: not listed", **TOO_LOW)] if min_q else []
+    )
     holes = [
         ax.axvspan(*scale.of(np.array(part[:2])), label=f"partly {NOT_SEARCHED_LABEL}", **NOT_SEARCHED)
         for part in spectrum.left_out
     ]
-    handles += _mark_bounds(ax, entries, x, q)
+    bounded, name = _bounded(entries)
+    if bounded:
+        handles.append(mark_bounds(ax, x[bounded], q[bounded], name))
     lines = _label(ax, entries, x, q, x / (right - left) + 1j * np.log(q) / np.log(high / low))
     if hidden := len(spectrum) - sum(r.multiplicity for r in entries):
         lines.append(f"not drawn: {hidden} whose Q is 0 or unknown")

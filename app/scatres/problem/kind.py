@@ -20,6 +20,8 @@ class Wave(NamedTuple):
     # Whether a conductor holds the unknowns at zero, and not their normal derivative.
     held_by_conductors: bool = True
     unknown: str | None = None
+    # What a picture calls u.
+    symbol: str = "pressure"
 
     @property
     def light(self) -> bool:
@@ -61,9 +63,13 @@ class Surroundings(NamedTuple):
 
 
 SOUND = Wave()
-TM = Wave("TM", permittivity_in="b", unknown="E_z, the electric field along the cylinders (TM)")
-TE = Wave("TE", held_by_conductors=False, unknown="H_z, the magnetic field along the cylinders (TE)")
-VECTOR = Wave("vector", vector=True)
+TM = Wave(
+    "TM", permittivity_in="b", unknown="E_z, the electric field along the cylinders (TM)", symbol="$E_z$"
+)
+TE = Wave(
+    "TE", held_by_conductors=False, unknown="H_z, the magnetic field along the cylinders (TE)", symbol="$H_z$"
+)
+VECTOR = Wave("vector", vector=True, symbol="E")
 
 # Each digit costs far more around solids.
 PLANE, REVOLVED, SOLID = Space("plane", 2), Space("axisymmetric", 3, True), Space("3d", 3, tol=1e-4)

@@ -15,12 +15,16 @@ if TYPE_CHECKING:
 
 
 class Context(NamedTuple):
-    """Whether a mesh is a meridian section, its units, its (cell, facet) by tag, and each cell's medium."""
+    """Whether a mesh is a meridian section, its units, its (cell, facet) by tag, and each cell's medium.
+
+    The `symbol` is that of its modes and fields.
+    """
 
     revolved: bool = False
     units: Units = Units()
     facets: dict[int, NDArray[np.int32]] | None = None
     materials: NDArray[np.int64] | None = None
+    symbol: str = "u"
 
 
 CONTEXTS: "WeakKeyDictionary[Mesh, Context]" = WeakKeyDictionary()

@@ -109,7 +109,7 @@ class Mode:
     def plot(self, ax: "Axes | None" = None, *, part: str = "real", **choices: Any) -> "Axes":
         """Draw the "real" or "imag" part, the "modulus" or the "phase" of the mode inside Γ_R.
 
-        The further `choices` are those of `scatres.plots.plot_mode`: `component`, `phi`, `view` and `at`.
+        The further `choices` are those of `scatres.plots.plot_mode`, such as `component`, `view` and `crop`.
         """
         from scatres.plots.modes import plot_mode
 

@@ -87,7 +87,7 @@ class Site:
         self.materials, self.facets, self.fully_tagged = materials, facets, fully_tagged
         # On a body of revolution, the azimuthal order of each mode, by the identity of its array.
         self.orders: dict[int, int | None] = {}
-        context = Context(self.kind.space.revolved, units, facets, materials)
+        context = Context(self.kind.space.revolved, units, facets, materials, kind.wave.symbol)
         maker = _Maker(comm, self.equation.field_element(degree), context, make_mesh)
         self._live = Rebuilt(comm, maker, maker(mesh), _Live.release)
 
