@@ -166,7 +166,9 @@ def plot_quality(paths: "Paths", ax: Axes | None = None) -> Axes:
     if paths.q_at_least is not None:
         values = np.broadcast_to(paths.values, paths.k.shape)
         arrows = mark_bounds(ax, values.ravel(), paths.q_at_least.ravel())
-        ax.legend(handles=[arrows], frameon=False, fontsize="small")
+        ax.legend(
+            handles=[arrows], loc="upper left", bbox_to_anchor=(0, -0.13), frameon=False, fontsize="small"
+        )
     _label_parameter(ax, paths)
     ax.set_ylabel("Q")
     if ax.get_yscale() == "log":

@@ -85,8 +85,9 @@ def _paths(
         )
 
     k, dk, errors = (along(getattr(s, name) for s in stations) for name in ("k", "dk", "errors"))
+    entries = [s.resonances or [None] * len(s.k) for s in stations]
     further = {
-        name: along(np.array([getattr(r, name) for r in s.resonances], float) for s in stations).real
+        name: along(np.array([getattr(r, name, None) for r in own], float) for own in entries).real
         for name in FURTHER
     }
     orders = (
@@ -104,7 +105,7 @@ def _paths(
         (*missed, *doubts),
         orders=orders,
         all_units=tuple(s.units for s in stations),
-        **{name: own if np.isfinite(own).any() else None for name, own in further.items()},
+        **{name: None if np.isnan(own).all() else own for name, own in further.items()},
     )
 
 
