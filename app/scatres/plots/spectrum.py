@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon, Rectangle
 
 from scatres.plots.figures import axes, scale_axes
-from scatres.plots.labels import label_points
+from scatres.plots.labels import ONLY_BOUND, label_points, mark_bounds
 from scatres.plots.scales import label_k_plane, plain_log_ticks, spectral_axis
 from scatres.problem.region import Region
 from scatres.problem.units import Units
@@ -29,6 +29,8 @@ FEW = 3
 AREA = 36
 # The scale of Q reaches this factor past the values, so that nearly equal Q get nearly equal colours.
 Q_MARGIN = 2**0.5
+# The colour of a Q of which only a lower bound is known. It is none of the scale's.
+BEYOND = "tomato"
 NOT_SEARCHED: dict[str, Any] = {"fc": "white", "ec": "firebrick", "hatch": "////", "lw": 0.6, "zorder": 0.5}
 NOT_SEARCHED_LABEL = "not searched: resonances accumulate"
 TOO_LOW: dict[str, Any] = {"fc": "0.85", "lw": 0, "zorder": 0.2}
@@ -43,9 +45,20 @@ def draw_region(ax: Axes, region: Region, units: Units = Units()) -> None:  # no
 
 
 def _known_q(resonance: Resonance) -> float:
-    """Q, if the table shows a positive one: no other has a place on a logarithmic scale."""
-    shown = display.cells(resonance)[display.HEADINGS.index("Q")]
-    return resonance.q if shown[0] not in "?<" and resonance.q > 0 else np.nan
+    """Q or its lower bound, if the table shows a positive one, as a logarithmic scale needs."""
+    known = display.quality(resonance)[0] not in "?<" and resonance.q > 0
+    return (resonance.q_at_least or resonance.q) if known else np.nan
+
+
+def _bounded(entries: Sequence[Resonance]) -> tuple[list[int], str]:
+    """Those whose Q is only a lower bound, and their name in a legend."""
+    at = [i for i, entry in enumerate(entries) if entry.q_at_least]
+    bounds = {display.quality(entries[i]) for i in at}
+    return at, f"Q {bounds.pop()}" if len(bounds) == 1 else ONLY_BOUND
+
+
+def _dot(colour: str, label: str) -> Line2D:
+    return Line2D([], [], ls="", marker="o", mfc=colour, mec="black", label=label)
 
 
 def _key(ax: Axes, handles: list[Any], lines: Sequence[str] = ()) -> None:
@@ -124,16 +137,20 @@ def plot_spectrum(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
     handles = _draw_window(ax, spectrum)
     _title(ax, spectrum)
     k, q = np.array([r.k for r in entries], complex), np.array([_known_q(r) for r in entries])
-    known = q[q > 0].tolist()
+    bounded, name = _bounded(entries)
+    known = [own for own in np.delete(q, bounded).tolist() if own > 0]
     low, high = min(known, default=1) / Q_MARGIN, max(known, default=1) * Q_MARGIN
-    colours = colormaps["viridis"].with_extremes(bad="white")
+    colours = colormaps["viridis"].with_extremes(bad="white", over=BEYOND)
+    q[bounded] = 2 * high
     areas = [AREA * r.multiplicity for r in entries]
     points = ax.scatter(k.real, k.imag, areas, q, cmap=colours, norm=LogNorm(low, high), plotnonfinite=True)
     points.set(edgecolor="black", linewidth=0.6, zorder=3)
     if known:
         plain_log_ticks(ax.figure.colorbar(points, cax=scale_axes(ax), label="Q").ax.yaxis, low, high)
-    if len(known) < len(q):
-        handles.append(Line2D([], [], ls="", marker="o", mfc="white", mec="black", label="Q is 0 or unknown"))
+    if bounded:
+        handles.append(_dot(BEYOND, name))
+    if np.isnan(q).any():
+        handles.append(_dot("white", "Q is 0 or unknown"))
     _key(
         ax, handles, _label(ax, entries, k.real, k.imag, k.real / region.width + 1j * k.imag / region.height)
     )
@@ -155,7 +172,7 @@ def plot_q(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
     ax, region, min_q = axes(ax), spectrum.region, spectrum.settings.get("min_q")
     scale = spectral_axis(spectrum.units, region.re0, region.re1)
     entries = [r for r in spectrum.resonances if _known_q(r) > 0]
-    x, q = scale.of(np.array([r.k.real for r in entries])), np.array([r.q for r in entries])
+    x, q = scale.of(np.array([r.k.real for r in entries])), np.array([_known_q(r) for r in entries])
     ax.scatter(x, q, [AREA * r.multiplicity for r in entries], "C0", edgecolor="black", lw=0.6, zorder=3)
     spanned = [*q, *([min_q] if min_q else [])] or [1.0]
     margin = max(Q_MARGIN, (max(spanned) / min(spanned)) ** 0.08)
@@ -167,11 +184,16 @@ def plot_q(spectrum: Spectrum, ax: Axes | None = None) -> Axes:
     plain_log_ticks(ax.yaxis, low, high)
     ax.grid(color="0.92")
     _title(ax, spectrum)
-    handles = [ax.axhspan(low, min_q, label=f"Q < {min_q:g}: not listed", **TOO_LOW)] if min_q else []
+    handles: list[Any] = (
+        [ax.axhspan(low, min_q, label=f"Q < {min_q:g}: not listed", **TOO_LOW)] if min_q else []
+    )
     holes = [
         ax.axvspan(*scale.of(np.array(part[:2])), label=f"partly {NOT_SEARCHED_LABEL}", **NOT_SEARCHED)
         for part in spectrum.left_out
     ]
+    bounded, name = _bounded(entries)
+    if bounded:
+        handles.append(mark_bounds(ax, x[bounded], q[bounded], name))
     lines = _label(ax, entries, x, q, x / (right - left) + 1j * np.log(q) / np.log(high / low))
     if hidden := len(spectrum) - sum(r.multiplicity for r in entries):
         lines.append(f"not drawn: {hidden} whose Q is 0 or unknown")

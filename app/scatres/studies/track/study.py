@@ -1,7 +1,7 @@
 """Follow every resonance of a region as a parameter varies."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,12 +12,14 @@ from scatres.meshing.cells.motion import NoDerivativeError
 from scatres.problem.arrays import NOTHING, listed
 from scatres.problem.parameters import Family, named
 from scatres.problem.region import Region
+from scatres.problem.scene import extremes, fitted_like, fitted_near, scene_of
 from scatres.problem.window import Window
 from scatres.results.display import band_in_words
 from scatres.results.paths import Paths
 from scatres.solvers.eigenpairs import silent
 from scatres.studies.modes.study import modes
 from scatres.studies.sensitivity.study import sensitivity
+from scatres.studies.shared.job import Job
 from scatres.studies.shared.request import job_for, warn_of
 from scatres.studies.solve.study import solve
 from scatres.studies.track.matching import Match, Station, match, untangle
@@ -27,6 +29,8 @@ from scatres.studies.track.matching import Match, Station, match, untangle
 EXTRA_EACH, EXTRA_LEAST = 4, 60
 # No step is cut below this share of the user's: paths that are still in doubt there meet at a branch point.
 SHORTEST = 1e-7
+# What paths take over from the resonances of each solve, if any has it.
+FURTHER = ("q_error", "fit_error", "q_fit_error", "q_at_least")
 
 
 def _joined(
@@ -74,16 +78,21 @@ def _paths(
         members[rows, column] = np.arange(len(rows))
     untangle(stations, members)
 
-    def along(name: str) -> Any:
-        """A row for each path, from that array of each station."""
-        arrays = (
-            np.full(len(s.k), NOTHING) if getattr(s, name) is None else getattr(s, name) for s in stations
-        )
+    def along(arrays: Iterable[Any]) -> Any:
+        """A row for each path, from an array of each station."""
         return np.column_stack(
             [np.append(own, NOTHING)[at] for own, at in zip(arrays, members.T, strict=True)]
         )
 
-    k, dk, errors, q_errors, kinds = map(along, ("k", "dk", "errors", "q_errors", "kinds"))
+    k, dk, errors = (along(getattr(s, name) for s in stations) for name in ("k", "dk", "errors"))
+    entries = [s.resonances or [None] * len(s.k) for s in stations]
+    further = {
+        name: along(np.array([getattr(r, name, None) for r in own], float) for own in entries).real
+        for name in FURTHER
+    }
+    orders = (
+        np.nanmax(along(s.kinds for s in stations).real, axis=1).astype(np.int64) // 2 if revolved else None
+    )
     missed = [f"at {name} = {s.value:.9g}, {text}" for s in stations for text in s.shortfalls]
     return Paths(
         name,
@@ -94,14 +103,15 @@ def _paths(
         tuple(s.expected for s in stations),
         region,
         (*missed, *doubts),
-        orders=np.nanmax(kinds.real, axis=1).astype(np.int64) // 2 if revolved else None,
-        q_error=q_errors.real,
+        orders=orders,
         all_units=tuple(s.units for s in stations),
+        **{name: None if np.isnan(own).all() else own for name, own in further.items()},
     )
 
 
 def _part(paths: Paths, rows: Any, columns: list[int]) -> Paths:
-    arrays = {name: getattr(paths, name)[rows][:, columns] for name in ("k", "dk", "error", "q_error")}
+    whole = {name: getattr(paths, name) for name in ("k", "dk", "error", *FURTHER)}
+    arrays = {name: own[rows][:, columns] for name, own in whole.items() if own is not None}
     return replace(
         paths,
         **arrays,
@@ -118,14 +128,26 @@ def _at(paths: Paths, columns: list[int]) -> Paths:
     return replace(_part(paths, seen, columns), fine=_part(paths, seen, list(range(len(paths.values)))))
 
 
-def _family(problem: Any, parameter: str | None) -> Family:
-    if callable(problem) and parameter is None:
-        return problem
-    if callable(problem) or not isinstance(parameter, str):
-        raise InputError(
-            'give a problem and parameter="obstacle.1.radius", or a function from p to a problem'
-        )
-    return named(problem, parameter)[0]
+def _labelled(family: Family, name: str) -> Family:
+    """Its errors say at which value they arose."""
+
+    def problem_at(value: float) -> Any:
+        try:
+            return family(value)
+        except InputError as error:
+            raise InputError(f"at {name} = {value:g}: {error}") from None
+
+    return problem_at
+
+
+def _with_one_fit(family: Family, name: str, steps: list[float], job: Job) -> Family:
+    """Each table has one fit for all the `steps`, so that no path jumps."""
+    fitted = job.scene.given
+    if job.scene.measured and not job.settings.band:
+        # The wavelengths of a region follow the open medium's index, which may be what varies.
+        indices = np.array([scene_of(_labelled(family, name)(value)).units.background for value in steps])
+        fitted = fitted_near(fitted, np.outer(extremes(job.region), job.scene.units.background / indices))
+    return _labelled(lambda value: fitted_like(family(value), fitted), name)
 
 
 def track(
@@ -161,21 +183,21 @@ def track(
         >>> disk = Problem([Obstacle(Disk())])
         >>> paths = track(disk, [1, 1.1], (0, 1, -0.7, 0), parameter="obstacle.1.radius")
     """
-    family, name, steps = _family(problem, parameter), parameter or "p", listed("values", values).tolist()
+    if not (parameter is None if callable(problem) else isinstance(parameter, str)):
+        raise InputError(
+            'give a problem and parameter="obstacle.1.radius", or a function from p to a problem'
+        )
+    name, steps = parameter or "p", listed("values", values).tolist()
     if settings.get("degree") is not None:
         raise InputError("paths are told apart by their errors, so tracking needs a tolerance, not a degree")
     if not ((np.diff(steps) > 0).all() or (np.diff(steps) < 0).all()):
         raise InputError("values must rise or fall throughout, with none repeated")
 
-    def problem_at(value: float) -> Any:
-        try:
-            return family(value)
-        except InputError as error:
-            raise InputError(f"at {name} = {value:g}: {error}") from None
-
     # Every value is checked before the first is solved. The default region is that of the problem as given.
-    first = problem_at(steps[0]) if parameter is None else problem
+    first = _labelled(problem, name)(steps[0]) if parameter is None else problem
     job = job_for(first, region, comm, None, {"tol": tol, **settings})
+    family = problem if parameter is None else named(job.scene.given, parameter)[0]
+    problem_at = _with_one_fit(family, name, steps, job)
     chosen, asked = job.region, None if job.settings.band else job.region
     settings |= {"tol": tol, "min_q": job.window.min_q}
     for value in steps:
@@ -199,9 +221,9 @@ def track(
         for row, mode in zip(patterns, found, strict=True):
             row[: len(mode.traces)] = mode.amplitudes / np.linalg.norm(mode.amplitudes)
         kinds = np.array([2 * (mode.order or 0) + mode.sine for mode in found], int)
-        q_errors = np.array([resonance.q_error for resonance in spectrum], float)
+        entries = tuple(replace(resonance, modes=()) for resonance in spectrum)
         counted = spectrum.expected, spectrum.shortfalls
-        return Station(value, spectrum.k, slopes, errors, patterns, *counted, kinds, q_errors, spectrum.units)
+        return Station(value, spectrum.k, slopes, errors, patterns, *counted, kinds, entries, spectrum.units)
 
     start = station_at(steps[0])
     way, columns = list[tuple[Match, Station]](), [0]
