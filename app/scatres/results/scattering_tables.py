@@ -41,6 +41,13 @@ def _axes(units: Units, k: Real) -> dict[str, Real]:
     return dict(both[::-1] if units.light else both)
 
 
+def named(units: Units, k: float, digits: int = 6) -> str:
+    """A wavenumber as the first column of a table has it, such as "532 nm" or "k = 1.5"."""
+    (label, value), *_ = _axes(units, np.array([k])).items()
+    number = f"{value[0]:.{digits}g}"
+    return f"{number} {label.partition('(')[2][:-1]}" if units.unit else f"k = {number}"
+
+
 def _labels(units: Units, k: Real) -> dict[str, list[str]]:
     if not units.unit:
         return {"k": [f"{value:.{MOST_DIGITS}g}" for value in k.tolist()]}

@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 
 from scatres.meshing.cells.distribute import TaggedMesh
 from scatres.meshing.domain import Domain
-from scatres.operator.algebra.factors import Factor
+from scatres.operator.algebra.factors import Factor, Measured
 from scatres.operator.equations import forms
 from scatres.operator.equations.equation import Equation, Integrand
 from scatres.operator.equations.slackening import slackening
 from scatres.problem.materials.physics import Coefficient, Medium
+from scatres.problem.tabulated import Tabulated
 
 
 class Part(NamedTuple):
@@ -37,12 +38,13 @@ def _dispersive(medium: Medium, size: float) -> Factor:
     assert medium.dispersion is not None
     dispersion = medium.dispersion.scaled(size)
     top, bottom = dispersion.numerator, dispersion.denominator
+    table = Measured(medium.dispersion, size, 1) if isinstance(medium.dispersion, Tabulated) else None
     if medium.disperses == "a":
-        return Factor(bottom, top)
+        return Factor(bottom, top, table and table._replace(exponent=-1))
     top = (0j, 0j, *(-c for c in top))
     while not top[0] and not bottom[0]:
         top, bottom = top[1:], bottom[1:]
-    return Factor(top, bottom)
+    return Factor(top, bottom, table and table.times(-1, 2))
 
 
 def _tables(media: dict[int, Medium], mass: bool, size: float) -> list[tuple[Factor, dict[int, Coefficient]]]:

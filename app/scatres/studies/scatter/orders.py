@@ -29,6 +29,14 @@ MOST_FURTHER = 40
 ASIDE = 0.7
 
 
+def _with_tables(operator: Operator) -> Operator:
+    """B(k) with each measured medium's table in the place of its model."""
+    if not any(term.factor.measured for term in operator.pencil.terms):
+        return operator
+    terms = [replace(term, factor=term.factor.for_sweep()) for term in operator.pencil.terms]
+    return replace(operator, pencil=replace(operator.pencil, terms=terms))
+
+
 def _orders(
     job: SweepJob, excitation: Excitation, discretisation: Discretisation, added: Real
 ) -> Iterator[list[Response]]:
@@ -51,7 +59,7 @@ def _orders(
         label = f"degree {discretisation.level.degree}, {discretisation.size} unknowns: solving"
         job.progress(f"{label} the order m = {batch[0][0].order}" if excitation.revolved else label)
         with job.timed("assemble"):
-            operators = [discretisation.operator_of(each[0].order or 0) for each in batch]
+            operators = [_with_tables(discretisation.operator_of(each[0].order or 0)) for each in batch]
         with job.timed("solve"), np.errstate(all="ignore"):
             results = side_by_side(operators, solve)
         for number, (solved,) in enumerate(results):

@@ -18,11 +18,14 @@ from scatres.results.kept_wave import KeptWave
 from scatres.results.rebuilt import Rebuilt
 from scatres.results.response import Response
 from scatres.results.scattering import CrossSections, Scattering
+from scatres.results.scattering_tables import named
 from scatres.results.spectrum import Spectrum
 from scatres.results.wave import Evaluator
 from scatres.studies.scatter import peaks
 from scatres.studies.scatter.one_level import Stage
 from scatres.studies.scatter.sweep_job import SweepJob
+from scatres.studies.solve.evidence import miscounts
+from scatres.studies.solve.outcome import Outcome, miss_of
 from scatres.studies.solve.report import spectrum_of
 
 
@@ -31,13 +34,29 @@ def _notes(
 ) -> Iterator[str]:
     for resonance in spectrum.resonances if spectrum else ():
         if abs(resonance.k.imag) <= peaks.NARROWEST * resonance.k.real:
-            yield f"the peak at k = {resonance.k.real:.9g} is too narrow to sample in double precision"
+            place = named(job.scene.units, resonance.k.real, 9)
+            yield f"the peak at {place} is too narrow to sample in double precision"
     if isinstance(job.source, NeumannData) and not any(each.y.any() for each in response.wave.parts):
         yield "g is 0 at every point of the walls at which it was sampled"
     if response.emitted is not None and errors is not None:
         unsure = np.abs(response.wave.absorption) < 10 * errors * np.abs(response.emitted)
         if unsure.any():
             yield "the absorption is so small a share of the source's power that it may have no right digit"
+
+
+def _resonances(job: SweepJob, poles: Outcome | None) -> tuple[Spectrum | None, list[str], list[str]]:
+    """Those under a sweep, with the sweep's shortfalls and notes on them.
+
+    If the sweep does not refine them, only a wrong count bears on it, as that may hide a peak.
+    """
+    if poles is None or not job.is_sweep:
+        return None, [], []
+    if not job.refines_resonances and poles.estimate and (miss := miss_of(job, poles)).excess > 1:
+        poles = replace(poles, shortfalls=(f"{miss.words}; solve refines them further",))
+    spectrum = spectrum_of(job, poles)
+    shortfalls = list(spectrum.shortfalls if job.refines_resonances else miscounts(poles.solution))
+    rest = (text for text in spectrum.shortfalls if text not in shortfalls)
+    return spectrum, shortfalls, [f"in the search for resonances, {text}" for text in rest]
 
 
 def _evaluator(domain: Domain, level: Level, source: Source) -> Evaluator:
@@ -63,7 +82,7 @@ def scattering_of(
     response, across, discretisation = stage.response, stage.peaks, stage.response.discretisation
     size, level, units = job.frame.size, discretisation.level, job.scene.units
     area = size ** (discretisation.kind.space.dimension - 1)
-    spectrum = spectrum_of(job, stage.poles) if stage.poles and job.is_sweep else None
+    spectrum, missed, remarks = _resonances(job, stage.poles)
     errors, peak_errors = (None if b is None else b.total for b in (stage.errors, stage.peak_errors))
     settings: dict[str, Any] = {
         "tol": None if stage.errors is None else job.settings.tol,
@@ -96,7 +115,7 @@ def scattering_of(
         points=points,
         values=kept.field(points),
         seconds={**job.seconds, "total": time.perf_counter() - job.started},
-        shortfalls=(*shortfalls, *(() if spectrum is None else spectrum.shortfalls)),
-        notes=(*notes, *_notes(job, response, errors, spectrum)),
+        shortfalls=(*shortfalls, *missed),
+        notes=(*notes, *remarks, *_notes(job, response, errors, spectrum)),
         response=kept,
     )

@@ -15,8 +15,10 @@ from scatres.problem.obstacles import Problem
 from scatres.problem.settings import MAX_DOFS
 from scatres.problem.sources import NeumannData, PointSource, Source, checked_source
 from scatres.problem.sweeps import wavenumbers
+from scatres.problem.tabulated import fitted_near, on_fits, tables_of, tabulated
 from scatres.problem.window import Window
 from scatres.results.scattering import Scattering
+from scatres.results.scattering_tables import named
 from scatres.runtime.threads import one_thread
 from scatres.studies.scatter.excitation import Excitation, excitation_for
 from scatres.studies.scatter.one_level import Stage, stage_at
@@ -30,24 +32,20 @@ from scatres.studies.solve.outcome import miss_of
 
 # Up to this step, a response that stays wrong has a feature that the mesh has yet to resolve.
 UNRESOLVED = 6
-# Resonances near a place of accumulation may take any number of levels, which the sweep does not wait for.
-_SLOW_POLES = "the cross sections themselves meet it, and solve can refine the resonances further"
 
 
-def _miss(job: SweepJob, stage: Stage, met_before: bool) -> Miss | None:
-    """`met_before` is whether the response itself met the tolerance on the level before."""
+def _miss(job: SweepJob, stage: Stage) -> Miss | None:
     if stage.errors is None:
         return None
     errors = np.nan_to_num(stage.errors.total, nan=np.inf)
     tol, k = job.settings.tol, job.k[errors.argmax()] / job.frame.size
     excess = float(errors.max()) / tol
-    if job.is_sweep and stage.poles and stage.poles.estimate:
+    if job.refines_resonances and stage.poles and stage.poles.estimate:
         poles = miss_of(job, stage.poles)
         if poles.excess > excess:
             words = f"among the resonances under the sweep, {poles.words}"
-            floor = poles.floor or (_SLOW_POLES if job.scene.is_dispersive and met_before else None)
-            return Miss(poles.excess, words, floor if excess <= 1 else None)
-    words = f"the error is {errors.max():.1e} at k = {k:.6g}, above the tolerance {tol:g}"
+            return Miss(poles.excess, words, poles.floor if excess <= 1 else None)
+    words = f"the error is {errors.max():.1e} at {named(job.scene.units, k)}, above the tolerance {tol:g}"
     return Miss(excess, words, stage.errors.floor(tol))
 
 
@@ -61,13 +59,6 @@ class _Responses:
     previous: Stage | None = None
     last_step: int = 0
 
-    @property
-    def excess(self) -> float:
-        """The last response's error over the tolerance, whatever that of its resonances was."""
-        if self.previous is None or self.previous.errors is None:
-            return np.inf
-        return float(np.nan_to_num(self.previous.errors.total, nan=np.inf).max()) / self.job.settings.tol
-
     def solved(self, level: Level) -> Stage:
         return stage_at(self.job, self.excitation, self.domain, level, self.previous)
 
@@ -77,12 +68,11 @@ class _Responses:
         return level_for(self.job, self.domain, levels.level_at(self.job, self.domain, step))
 
     def attempt(self, step: int) -> Attempt[Stage]:
-        met_before, self.previous = self.excess <= 1, self.solved(self.level(step))
-        miss, jump = _miss(self.job, self.previous, met_before), 1
+        self.previous = self.solved(self.level(step))
+        miss, jump = _miss(self.job, self.previous), 1
         # An estimate is the error of the level before, and the level that is reached must be measured too.
         if miss and step == self.last_step + 1:
-            excess = self.excess if self.domain.scene.is_dispersive else miss.excess
-            jump = levels.steps_to_gain(min(excess, 1 / levels.LEAST_TOL) / levels.GAIN**2)
+            jump = levels.steps_to_gain(min(miss.excess, 1 / levels.LEAST_TOL) / levels.GAIN**2)
         self.last_step = step
         return Attempt(self.previous, miss, jump)
 
@@ -94,6 +84,17 @@ def _study(job: SweepJob, with_poles: bool) -> tuple[_Responses, list[str]]:
     excitation = excitation_for(job, domain)
     job, notes = with_search(job, domain, excitation.orders) if with_poles else (job, [])
     return _Responses(job, domain, excitation), notes
+
+
+def _notes(job: SweepJob, domain: Domain) -> list[str]:
+    """The domain's. What it says of a table's fit bears only on the resonances."""
+    scene, listed = job.scene, job.searches and job.is_sweep
+    idle = set() if listed else on_fits(scene, job.region)
+    notes = [note for note in domain.notes if note not in idle]
+    if names := " and ".join(map(scene.name_of, tables_of(scene))):
+        fit = "; only the resonances use its fit" * listed
+        notes.insert(0, f"the permittivity of {names} is the table's own, with n and k interpolated{fit}")
+    return notes
 
 
 def _run(study: _Responses) -> tuple[Stage, list[str], list[str]]:
@@ -108,7 +109,7 @@ def _run(study: _Responses) -> tuple[Stage, list[str], list[str]]:
             advice += ", or give the geometry points where g jumps or varies fast"
         stage, shortfall = refinement.refine(job, domain, study, advice, UNRESOLVED)
         shortfalls += [shortfall] if shortfall else []
-    notes, enough = list(domain.notes), orders_needed(job, domain, job.settings.tol)
+    notes, enough = _notes(job, domain), orders_needed(job, domain, job.settings.tol)
     if job.settings.modes is not None and job.settings.modes < enough:
         remarks = shortfalls if degree is None else notes
         remarks.append(f"{job.settings.modes} DtN modes cut the waves off too early; use {enough} or more")
@@ -181,7 +182,9 @@ def scatter(
     if isinstance(source, PointSource) and (spots == source.position).all(axis=1).any():
         raise InputError("one of the points is the point source's own, where the field is infinite")
     inner = (spots - center_of(scene)) / frame.size
-    job = replace(job, asked=Window(region_under(asked, scene)))
+    window = Window(region_under(asked, scene))
+    scene = tabulated(fitted_near(problem, asked).scene.framed(job.settings), asked)
+    job = replace(job, scene=scene, asked=window)
     # A fixed discretisation has no error for the resonances beside one k to bear on.
     with_poles = bool(resonances and (degree is None or np.ptp(asked)))
     with one_thread(job.comm):

@@ -27,6 +27,12 @@ WIDER, WIDEST = 10.0, 0.25
 # Around the limit of the plasmons of a body of revolution it leaves out this many times as much. A sphere
 # then keeps those up to l = 3; the higher ones are dark, and every azimuthal order would list them again.
 WIDER_AT_LIMIT = 3.0
+# A medium with Im ε above this share of |ε| at every k damps the modes that it holds to a Q of 1000 or less.
+DAMPING = 1e-3
+# With such a medium, resonances are sought only if that takes at most this many searches of a second or two,
+MOST_SEARCHES = 3
+# for waves at most this many times shorter than at a real k. Shorter ones crowd around a pole of ε.
+MOST_SHORTENED = 2.0
 # The accuracy of the solutions of a fixed discretisation, at which any number of ranks agree.
 DISCRETE_ACCURACY = 1e-10
 
@@ -79,6 +85,11 @@ class SweepJob(Job):
         return bool(np.ptp(self.k))
 
     @property
+    def refines_resonances(self) -> bool:
+        """Near a place of accumulation they may take any number of levels, which no sweep waits for."""
+        return self.is_sweep and not self.scene.is_dispersive
+
+    @property
     def fixed(self) -> bool:
         return self.settings.degree is not None
 
@@ -111,6 +122,20 @@ class SweepJob(Job):
         return plan_for(domain, Window(EVERYWHERE), EVERYWHERE, replace(self.settings, orders=[0]))
 
 
+def _too_large(job: SweepJob, domain: Domain) -> str | None:
+    """Why the search would take far longer than the cross sections, if loss leaves it little to add."""
+    media = {tag: m.dispersion for tag, m in domain.media.items() if m.dispersion and tag in domain.sampled}
+    values = {tag: dispersion(job.k / job.frame.size) for tag, dispersion in media.items()}
+    if not any((eps.imag > DAMPING * np.abs(eps)).all() for eps in values.values()):
+        return None
+    for tag, eps in values.items():
+        needed = max(np.sqrt(np.abs(job.k**2 * eps).max()) / job.box.reach, 1)
+        if domain.sampled[tag].index > MOST_SHORTENED * needed:
+            return f"they accumulate at a pole of the permittivity of {job.scene.name_of(tag)}"
+    count = len(job.plan(domain).searches)
+    return f"that takes {count} searches" if count > MOST_SEARCHES else None
+
+
 def with_search(asked: SweepJob, domain: Domain, orders: list[int] | None) -> tuple[SweepJob, list[str]]:
     """The job with a search of the `orders` that the source drives, if there can be one; and notes."""
     job, notes = asked, []
@@ -123,4 +148,6 @@ def with_search(asked: SweepJob, domain: Domain, orders: list[int] | None) -> tu
     except InputError as error:
         cause = str(error).split("; ")[0]
         return asked, [f"no resonances were sought beside these k: {cause}"]
+    if cause := _too_large(job, domain):
+        return asked, [f"no resonances were sought, nor narrow peaks, since {cause}; solve finds them"]
     return job, notes if job.is_sweep else []
