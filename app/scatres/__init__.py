@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from scatres.problem.meshed import Group, MeshProblem
     from scatres.problem.obstacles import Obstacle, Problem
     from scatres.problem.solids.shapes import Box, Cylinder, Ellipsoid, Sphere, Torus
-    from scatres.problem.sources import NeumannData, PlaneWave, PointSource
+    from scatres.problem.sources import Dipole, NeumannData, PlaneWave, PointSource
     from scatres.results.spectrum import Resonance, Spectrum
     from scatres.studies.converge.study import converge
     from scatres.studies.discretise.study import discretise
@@ -63,7 +63,7 @@ _HOMES = {
         "Polyline",
         "Square",
     ),
-    "problem.sources": ("NeumannData", "PlaneWave", "PointSource"),
+    "problem.sources": ("Dipole", "NeumannData", "PlaneWave", "PointSource"),
     "problem.geometry.spline": ("Spline",),
     "studies.converge.study": ("converge",),
     "studies.modes.expansion": ("expansion",),
@@ -78,11 +78,11 @@ _HOMES = {
 }
 
 __all__ = [
-    "AccuracyWarning", "Box", "CircularArc", "Curve", "Cylinder", "Disk", "Ellipse", "Ellipsoid", "Group",
-    "InputError", "Kite", "LShape", "MeshProblem", "NeumannData", "Obstacle", "PlaneWave", "PointSource",
-    "Polygon", "Polyline", "Problem", "Resonance", "ScatresError", "SetupError", "SolverError", "Spectrum",
-    "Sphere", "Spline", "Square", "Torus", "converge", "discretise", "expansion", "indicator_map", "load",
-    "modes", "read_case", "read_material", "read_mesh", "read_permittivity", "scatter", "sensitivity",
+    "AccuracyWarning", "Box", "CircularArc", "Curve", "Cylinder", "Dipole", "Disk", "Ellipse", "Ellipsoid",
+    "Group", "InputError", "Kite", "LShape", "MeshProblem", "NeumannData", "Obstacle", "PlaneWave",
+    "PointSource", "Polygon", "Polyline", "Problem", "Resonance", "ScatresError", "SetupError", "SolverError",
+    "Spectrum", "Sphere", "Spline", "Square", "Torus", "converge", "discretise", "expansion", "indicator_map",
+    "load", "modes", "read_case", "read_material", "read_mesh", "read_permittivity", "scatter", "sensitivity",
     "solve", "track", "verify",
 ]  # fmt: skip
 

@@ -1,6 +1,7 @@
 """From a command's INPUT and flags to a case."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from scatres.cli.options import FIXED, PROBLEM, SEARCH
@@ -43,7 +44,7 @@ def case_from(flags: Mapping[str, Any]) -> "Case":
         # A region takes the place of the case's band and its least Q, and a band that of its region.
         replaced = ("band", "min_q") if "region" in options else ("region",) if "band" in options else ()
         own = {name: value for name, value in case.options.items() if name not in replaced}
-        return checked_case(case.problem, own | options)
+        return replace(case, options=checked_case(case.problem, own | options).options)
 
     if launched_size() == 1:
         case = read()

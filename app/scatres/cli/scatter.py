@@ -42,6 +42,11 @@ EField = Annotated[
     str | None, _source("E", "For vector light: p (in the plane of incidence), s, or a mixture such as 1,1j.")
 ]
 Point = Annotated[tuple[float, float] | None, _source("X Y", "A point source in place of the plane wave.")]
+Vector = tuple[float, float, float] | None
+Emitter = Annotated[
+    Vector, _source("X Y Z", "For vector light: an electric dipole in place of the plane wave.")
+]
+Direction = Annotated[Vector, _source("X Y Z", "The dipole's direction; along z if not given.")]
 At = Annotated[
     list[str] | None, typer.Option(metavar="X,Y[,Z]", help="Give the total field here. May be repeated.")
 ]
@@ -53,6 +58,15 @@ FarPhi = Annotated[
 ]
 Resonances = Annotated[bool, typer.Option(help="Find the resonances near k, and sample a sweep's peaks.")]
 
+# The kind of source that each flag is for, and its key in a case's [source].
+SOURCE_FLAGS = {
+    "--angle": ("plane", "angle"),
+    "--phi": ("plane", "phi"),
+    "--e-field": ("plane", "e_field"),
+    "--point-source": ("point", "position"),
+    "--dipole": ("dipole", "position"),
+    "--direction": ("dipole", "direction"),
+}
 # The far field of one k in JSON and CSV, unless other angles are asked for.
 ALL_AROUND = "0:359:360"
 
@@ -64,16 +78,30 @@ def _point(text: str, in_plane: bool) -> list[float]:
     return numbers("--at", text)
 
 
-def _wave(angle: float | None, phi: float | None, e_field: Any, point: Any) -> "Source":
-    for flag, value in (("--angle", angle), ("--phi", phi), ("--e-field", e_field)):
-        if point is not None and value is not None:
-            raise InputError(f"{flag} is for a plane wave; give it or --point-source, not both")
-    if e_field is not None and "," in e_field:
+def _source_from(flags: dict[str, Any], of_case: dict[str, Any] | None) -> "Source":
+    """The case's source with the `flags` in place of its keys; or if they are of another kind, theirs."""
+    from scatres.files.read.source import build_source
+
+    given = {flag: value for flag, value in flags.items() if value is not None}
+    kinds = {SOURCE_FLAGS[flag][0]: flag for flag in given}
+    if len(kinds) > 1:
+        (kind, one), (_, other), *_ = kinds.items()
+        owner = "a plane wave" if kind == "plane" else "a point source"
+        raise InputError(f"{one} is for {owner}; give it or {other}, not both")
+    table = of_case or {"kind": "plane"}
+    if kinds and table["kind"] not in kinds:
+        table = {"kind": next(iter(kinds))}
+    table = table | {SOURCE_FLAGS[flag][1]: value for flag, value in given.items()}
+    if table["kind"] == "dipole" and "position" not in table:
+        raise InputError("--direction is that of a dipole; give its place too, with --dipole X Y Z")
+    if "," in given.get("--e-field", ""):
         try:
-            e_field = [complex(part.replace("i", "j")) for part in e_field.split(",")]
+            table["e_field"] = [complex(part.replace("i", "j")) for part in table["e_field"].split(",")]
         except ValueError:
-            raise InputError(f"--e-field takes p, s or a mixture such as 1,1j, not {e_field!r}") from None
-    return scatres.PointSource(point) if point else scatres.PlaneWave(angle or 0.0, phi or 0.0, e_field)
+            raise InputError(
+                f"--e-field takes p, s or a mixture such as 1,1j, not {given['--e-field']!r}"
+            ) from None
+    return build_source(table)
 
 
 def _sweep(k: str | None, band: Any, count: int | None, of_case: Any) -> dict[str, Any]:
@@ -122,6 +150,8 @@ def scatter(
     phi: Phi = None,
     e_field: EField = None,
     point_source: Point = None,
+    dipole: Emitter = None,
+    direction: Direction = None,
     at: At = None,
     far_field: Directions = None,
     far_phi: FarPhi = None,
@@ -138,10 +168,11 @@ def scatter(
     from scatres.files.write.folder import check_folder
     from scatres.files.write.scattering import file_names, scattering_files
 
-    wave = _wave(angle, phi, e_field, point_source)
+    of_source = dict(zip(SOURCE_FLAGS, (angle, phi, e_field, point_source, dipole, direction), strict=True))
     asked = [] if far_field is None else numbers("--far-field", far_field)
     with working(as_json) as progress:
         case = case_from(flags | {"source": source, "band": band, "tol": tol})
+        wave = _source_from(of_source, case.source_table)
         sweep, in_plane = _sweep(k, band, count, case.options.get("band")), case.problem.scene.space.plane
         if in_plane and far_phi is not None:
             raise InputError("a direction in the plane is one angle; leave --far-phi out")
@@ -160,7 +191,7 @@ def scatter(
             **chosen,
         )
     angles = asked or (numbers("--far-field", ALL_AROUND) if len(result.k) == 1 else [])
-    azimuth = None if in_plane else (phi or 0.0) if far_phi is None else far_phi
+    azimuth = None if in_plane else getattr(wave, "phi", 0.0) if far_phi is None else far_phi
     if as_json:
         output.print_json(result.as_dict(angles, azimuth))
     else:

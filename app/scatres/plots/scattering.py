@@ -12,6 +12,7 @@ from scatres.plots.modes import plot_mode
 from scatres.plots.scales import SpectralAxis, spectral_axis, spelt
 from scatres.problem.sources import PlaneWave, PointSource
 from scatres.problem.units import Units
+from scatres.results.curves import VISIBLE, curves_of
 from scatres.results.scattering import Scattering
 from scatres.results.scattering_tables import samples
 
@@ -26,8 +27,9 @@ DIRECTIONS = 2881
 FEW = 40
 # More curves than this could not be told apart by their colours.
 MOST_SHARES = 8
-# A relative error above this would show in a picture, so its sample is left out of the curve.
-VISIBLE = 0.02
+# A dipole's powers get a logarithmic axis if their highest points differ by more than this factor.
+LOGARITHMIC = 10.0
+KINDS, MULTIPOLES = ("electric", "magnetic"), ("dipole", "quadrupole", "octupole")
 
 
 def _axis(units: Units, k: Any) -> SpectralAxis:
@@ -40,13 +42,16 @@ def _at(units: Units, k: float) -> str:
     return f"{scale.of(k):.7g} {spelt(scale.unit)}" if scale.unit else f"k = {k:.7g}"
 
 
-def _mark_resonances(ax: Axes, result: Scattering, scale: SpectralAxis, top: float) -> None:
+def _mark_resonances(ax: Axes, result: Scattering, scale: SpectralAxis) -> None:
+    """In a strip that is added below the curves."""
     if result.resonances is None:
         return
     poles = np.array([r.k for r in result.resonances.resonances], complex)
     if len(poles):
         # Neighbours take turns on three rows, so that their bars stay apart.
-        rows = -top * (0.03 + 0.025 * (np.argsort(np.argsort(poles.real)) % 3))
+        heights = -0.025 * (np.argsort(np.argsort(poles.real)) % 3)
+        to_data, top = (ax.transScale + ax.transLimits).inverted(), ax.get_ylim()[1]
+        rows = to_data.transform(np.column_stack([0 * heights, heights]))[:, 1]
         ends = (scale.of(np.clip(poles.real + side * poles.imag, result.k.min(), None)) for side in (1, -1))
         ax.hlines(rows, *ends, color="C3", lw=0.8)
         label = "resonances, each on a bar as wide as its line"
@@ -55,6 +60,19 @@ def _mark_resonances(ax: Axes, result: Scattering, scale: SpectralAxis, top: flo
     for number, part in enumerate(result.resonances.left_out):
         label = "_" * number + "resonances accumulate, and are not listed"
         ax.axvspan(*scale.of(np.array([part.re0, part.re1])), color="0.92", zorder=-1, label=label)
+
+
+def _labelled(ax: Axes, result: Scattering, scale: SpectralAxis) -> Axes:
+    power = "power over that in the open medium" if result.emits else "power, as ∫ |u∞|²"
+    if isinstance(result.source, PlaneWave):
+        unit, square = result.units.unit, "" if result.problem.scene.space.plane else "²"
+        power = f"cross section ({spelt(unit)}{square})" if unit else "cross section"
+    ax.set(xlabel=scale.label, ylabel=power)
+    if np.ptp(result.k):
+        ax.set_xlim(*np.sort(scale.of(np.array([result.k.min(), result.k.max()]))))
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=3, frameon=False, fontsize="small")
+    flag(ax, result.complete)
+    return ax
 
 
 def plot_sweep(result: Scattering, ax: Axes | None = None) -> Axes:
@@ -73,30 +91,49 @@ def plot_sweep(result: Scattering, ax: Axes | None = None) -> Axes:
     ax, everything = axes(ax, WIDE), np.array(samples(result))
     k, scattered, absorbed, errors = everything[:, np.argsort(everything[0])]
     scale, sure = _axis(result.units, k), errors <= VISIBLE
-    curves = {"scattering": scattered}
-    if absorbed.any():
-        curves["absorption"] = absorbed
-    if absorbed.any() and isinstance(result.source, PlaneWave):
-        curves["extinction"] = scattered + absorbed
+    curves = curves_of(result.source, scattered, absorbed)
     for (name, values), colour in zip(curves.items(), ("C0", "C1", "black"), strict=False):
         style = ".-" if len(k) < FEW else "-"
         ax.plot(scale.of(k), np.where(sure, values, np.nan), style, color=colour, label=name, lw=1.1)
         ax.plot(scale.of(k[~sure]), values[~sure], "o", color=colour, mfc="white", ms=4)
     if not sure.all():
         ax.plot([], [], "o", color="0.3", mfc="white", ms=4, label=f"error above {VISIBLE:.0%}")
-    _mark_resonances(ax, result, scale, max(values.max() for values in curves.values()))
-    ax.axhline(0, color="0.6", lw=0.6)
-    unit = (
-        result.units.unit
-        and f" ({spelt(result.units.unit)}{'' if result.problem.scene.space.plane else '²'})"
-    )
-    driven = "cross section" + (unit or "") if isinstance(result.source, PlaneWave) else "power, as ∫ |u∞|²"
-    ax.set(xlabel=scale.label, ylabel=driven)
-    if np.ptp(k):
-        ax.set_xlim(*np.sort(scale.of(k[[0, -1]])))
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=3, frameon=False, fontsize="small")
-    flag(ax, result.complete)
-    return ax
+    if result.emits and absorbed.max() > LOGARITHMIC * scattered.max():
+        ax.set_yscale("log")
+    else:
+        ax.axhline(0, color="0.6", lw=0.6)
+    _mark_resonances(ax, result, scale)
+    return _labelled(ax, result, scale)
+
+
+def plot_multipoles(result: Scattering, ax: Axes | None = None) -> Axes:
+    """Draw the scattered light, and the electric and magnetic multipoles that show in it.
+
+    Args:
+        result: From `scatter`, for Maxwell's equations.
+        ax: Where to draw; by default on a new figure.
+
+    Example:
+        >>> ball = Problem([Obstacle(Disk(), index=3.5)], "vector", space="axisymmetric")
+        >>> ax = plot_multipoles(scatter(ball, np.linspace(0.6, 1.2, 50), tol=1e-3))
+    """
+    own, across = result.multipoles, result.peaks.multipoles
+    if own is None or across is None:
+        raise InputError('multipoles are those of Maxwell\'s equations, with polarization = "vector"')
+    ax, (k, scattered, _, errors) = axes(ax, WIDE), samples(result)
+    order, scale, marker = np.argsort(k), _axis(result.units, k), "." if len(k) < FEW else ""
+    x, sure = scale.of(k[order]), np.where(errors <= VISIBLE, 1, np.nan)
+    whole = "radiated power" if result.emits else "scattering"
+    ax.plot(x, (sure * scattered)[order], color="black", label=whole, marker=marker)
+    parts = np.hstack([np.vstack([getattr(each, kind) for each in (own, across)]) for kind in KINDS]).T
+    largest = np.argsort(-parts.max(axis=1))[:MOST_SHARES]
+    for i in np.sort(largest[(parts[largest] > VISIBLE * scattered).any(axis=1)]).tolist():
+        magnetic, n = divmod(i, len(own.degrees))
+        label = f"{KINDS[magnetic]} {MULTIPOLES[n] if n < len(MULTIPOLES) else f'l = {n + 1}'}"
+        style = "--" if magnetic else "-"
+        ax.plot(x, (sure * parts[i])[order], ls=style, color=f"C{n}", lw=1.1, label=label, marker=marker)
+    ax.set_title(f"multipoles about z = {own.center[2]:.6g} {spelt(result.units.unit or '')}", loc="left")
+    return _labelled(ax, result, scale)
 
 
 def plot_field(
@@ -107,7 +144,7 @@ def plot_field(
     Args:
         result: From `scatter`.
         ax: Where to draw; by default on a new figure.
-        index: It is the field at `k[index]`; if None, at the sample that scatters most, the `peaks` included.
+        index: It is the field at `k[index]`; if None, at the sweep's highest peak, or its largest sample.
         part: "real", "imag", "modulus" or "phase".
         choices: The `component`, `phi`, `view` and `at` of `plot_mode`.
 
@@ -126,6 +163,8 @@ def plot_field(
         ax = plot_mode(response.function(wave), ax, part=part, **choices)
     if isinstance(result.source, PointSource):
         ax.plot(*result.source.position, "k*", scalex=False, scaley=False)
+    if wave.dipole and choices.get("view") is None and np.isclose(np.radians(choices["phi"]), wave.turn):
+        ax.plot(*wave.dipole.section * response.size + response.center[::2], "k*", scalex=False, scaley=False)
     ax.set_title(f"total field at {_at(result.units, wave.k[0] / response.size)}", loc="left")
     flag(ax, result.complete)
     return ax
@@ -141,7 +180,7 @@ def plot_far_field(
     Args:
         wave: A mode, or what `scatter` returns.
         ax: Polar axes; by default on a new figure.
-        index: Of a response, it is that at `k[index]`; if None, at the sample that scatters most.
+        index: Of a response, it is that at `k[index]`; if None, at the sweep's highest peak.
         phi: In space, the azimuth in degrees of the first plane; by default that of the incident wave.
 
     Example:

@@ -1,7 +1,7 @@
 """What drives a scattering problem."""
 
 import math
-from collections.abc import Callable, Sized
+from collections.abc import Callable, Collection, Sized
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +13,7 @@ from scatres.problem.values import finite, finite_complex, pair, store
 E_FIELDS = {"p": (1 + 0j, 0j), "s": (0j, 1 + 0j)}
 ONLY_IN_PLANE = (
     "a point source is solved in the plane only; around a body of revolution or a solid, send a plane wave, "
-    "or let a small sphere pulsate with NeumannData"
+    "let a small sphere pulsate with NeumannData, or for light take a dipole"
 )
 
 
@@ -71,6 +71,37 @@ class PointSource:
         store(self, position=pair("the position of a point source", self.position))
 
 
+def _triple(name: str, value: Any) -> tuple[float, ...]:
+    if isinstance(value, str) or not isinstance(value, Collection) or len(value) != 3:
+        raise InputError(f"{name} must be three numbers x, y and z, not {value!r}")
+    return tuple(finite(name, part) for part in value)
+
+
+@dataclass(frozen=True)
+class Dipole:
+    """An electric dipole, for Maxwell's equations: curl curl E - k²εE = √(6π) δ `direction`.
+
+    With that strength its power in the open medium alone is 1, so that its power is its Purcell factor.
+
+    Attributes:
+        position: (x, y, z), on or off the axis, in the open medium or in a uniform one with no loss.
+        direction: (x, y, z), of any length; by default along the axis.
+
+    Example:
+        >>> above = Dipole((0, 0, 45), direction=(1, 0, 0))
+    """
+
+    position: tuple[float, float, float]
+    direction: tuple[float, float, float] = (0.0, 0.0, 1.0)
+
+    def __post_init__(self) -> None:
+        direction = _triple("the direction of a dipole", self.direction)
+        if not (length := math.hypot(*direction)):
+            raise InputError("the direction of a dipole must not be zero")
+        store(self, position=_triple("the position of a dipole", self.position))
+        store(self, direction=tuple(part / length for part in direction))
+
+
 @dataclass(frozen=True)
 class NeumannData:
     """a (∂u/∂ν + ikβu) = g on every wall that is not soft, with no incident wave.
@@ -93,18 +124,27 @@ class NeumannData:
             raise InputError("g must be a function of (x, normal, k), such as lambda x, normal, k: normal[0]")
 
 
-Source = PlaneWave | PointSource | NeumannData
+Source = PlaneWave | PointSource | Dipole | NeumannData
 
 
 def checked_source(source: Any, kind: Kind) -> Source:
     """The source, by default a plane wave, if it suits that `kind` of problem."""
     source = PlaneWave() if source is None else source
     if not isinstance(source, Source):
-        raise InputError(f"source must be a PlaneWave, a PointSource or NeumannData, not {source!r}")
+        raise InputError(
+            f"source must be a PlaneWave, a PointSource, a Dipole or NeumannData, not {source!r}"
+        )
     if isinstance(source, PointSource) and not kind.space.plane:
         raise InputError(ONLY_IN_PLANE)
     if isinstance(source, NeumannData) and kind.wave.vector:
-        raise InputError("Neumann data are for scalar waves; for Maxwell's equations, send a PlaneWave")
+        raise InputError(
+            "Neumann data are for scalar waves; for Maxwell's equations, take a PlaneWave or a Dipole"
+        )
+    if isinstance(source, Dipole) and not kind.wave.vector:
+        raise InputError(
+            'a dipole is for Maxwell\'s equations, with polarization = "vector" and space = "axisymmetric"; '
+            "in the plane, take a point source"
+        )
     if isinstance(source, PlaneWave):
         if source.phi and kind.space.plane:
             raise InputError("a direction in the plane is one angle; leave phi out")

@@ -20,13 +20,13 @@ from scatres.results.wave import Evaluator, ScatteredWave
 
 @dataclass(frozen=True, eq=False)
 class KeptWave:
-    """The `wave` is measured from `center` in units of `size`. So is the one at a sweep's highest `peak`."""
+    """The `wave` is measured from `center` in units of `size`. So is the one at a sweep's `peak`."""
 
     wave: ScatteredWave
     center: Real
     size: float
     evaluator: Rebuilt[Evaluator]
-    peak: ScatteredWave | None = None
+    peak: ScatteredWave
 
     @property
     def discretisation(self) -> Discretisation:
@@ -46,11 +46,10 @@ class KeptWave:
         return float(self.size ** ((len(self.center) - 1) / 2))
 
     def one(self, index: int | None) -> ScatteredWave:
-        """The wave at `k[index]` alone; with None, at the sample that scatters most."""
-        if index is not None:
-            return self.wave.at(whole("index", index, -len(self.k), len(self.k) - 1))
-        strongest = self.wave.at(int(self.wave.cross_section.argmax()))
-        return max(strongest, self.peak or strongest, key=lambda wave: wave.cross_section[0])
+        """The wave at `k[index]` alone; with None, at the peak."""
+        if index is None:
+            return self.peak
+        return self.wave.at(whole("index", index, -len(self.k), len(self.k) - 1))
 
     def at(self, index: int | None) -> "KeptWave":
         return replace(self, wave=self.one(index))

@@ -11,6 +11,7 @@ from scatres.operator.algebra.pencil import real_product
 from scatres.operator.equations.assemble import Discretisation
 from scatres.operator.exterior.hankel import Complex, Real
 from scatres.operator.exterior.protocol import Outside
+from scatres.operator.sources.dipole_load import DipoleLoad
 from scatres.operator.sources.incident import IncidentLoad
 from scatres.operator.sources.loads import Load
 from scatres.operator.sources.point_load import PointLoad
@@ -28,6 +29,12 @@ def _outside(basis: Basis) -> Outside:
 def _traces(basis: Basis, load: Load, k: Real, y: Complex) -> Complex:
     """Those of the outgoing wave on Γ_R, a row for each k."""
     return (real_product(basis.moments.T, y) - load.incoming(k)).T
+
+
+def _amplitudes(basis: Basis, load: Load, k: Real, traces: Complex) -> Complex:
+    """Those of the far field. A dipole's has its own wave too."""
+    amplitudes = _outside(basis).radiated(k, traces)
+    return amplitudes + load.direct(k) if isinstance(load, DipoleLoad) else amplitudes
 
 
 def _absorbed(basis: Basis, k: Real, y: Complex) -> Real:
@@ -70,14 +77,16 @@ class Response:
         """That of one channel, from the solutions z = V y."""
         basis, load, outside = model.basis, model.load, _outside(model.basis)
         traces, emitted = _traces(basis, load, k, y), _emitted(model, k, y)
-        part = PartialWave(load.channel, outside, basis.blocks, y, traces, outside.radiated(k, traces))
+        part = PartialWave(
+            load.channel, outside, basis.blocks, y, traces, _amplitudes(basis, load, k, traces)
+        )
         if emitted is None:
             absorption = _absorbed(basis, k, y)
         else:
             absorption = emitted - (np.abs(part.amplitudes) ** 2).sum(axis=1)
-        wave = ScatteredWave(
-            k, (part,), absorption, load.incident if isinstance(load, IncidentLoad) else None
-        )
+        incident = load.incident if isinstance(load, IncidentLoad) else None
+        dipole = load.emitter.field if isinstance(load, DipoleLoad) else None
+        wave = ScatteredWave(k, (part,), absorption, incident, dipole)
         return Response(discretisation, (model,), wave, emitted, error)
 
     def __add__(self, other: "Response") -> "Response":
@@ -104,7 +113,9 @@ class Response:
 
     @property
     def evaluator(self) -> Evaluator:
-        return Evaluator(self.discretisation, self.load if isinstance(self.load, PointLoad) else None)
+        load = self.load
+        emitter = load.emitter if isinstance(load, DipoleLoad) else None
+        return Evaluator(self.discretisation, load if isinstance(load, PointLoad) else None, emitter)
 
     @property
     def scale(self) -> Real:
@@ -123,7 +134,7 @@ def sweep_of(reduction: Reduction, load: Load, k: Real, floor: Real | None = Non
     basis, order = reduction.basis, np.argsort(k)
 
     def scale(at: Real, y: Complex) -> Real:
-        amplitudes = _outside(basis).radiated(at, _traces(basis, load, at, y))
+        amplitudes = _amplitudes(basis, load, at, _traces(basis, load, at, y))
         own = np.maximum(np.sqrt(at) * np.linalg.norm(amplitudes, axis=1), TINY)
         return own if floor is None else np.hypot(own, np.interp(at, k[order], floor[order]))
 

@@ -10,10 +10,11 @@ from scatres.operator.exterior.hankel import Complex, Real
 from scatres.problem.kind import Kind
 from scatres.problem.meshed import MeshProblem
 from scatres.problem.obstacles import Problem
-from scatres.problem.sources import E_FIELDS, PlaneWave, PointSource, Source
+from scatres.problem.sources import E_FIELDS, Dipole, PlaneWave, PointSource, Source
 from scatres.problem.units import Units
 from scatres.results import scattering_tables as tables
 from scatres.results.kept_wave import KeptWave
+from scatres.results.multipoles import Multipoles
 from scatres.results.plain import listed
 from scatres.results.spectrum import FORMAT, Spectrum
 
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
 
 # Frequencies are rounded to this many digits, so that 440 Hz comes back from its k as it was given.
 DIGITS = 14
+# The columns after the first four, where a result has them.
+FURTHER = ("extinction", "frequency", "wavelength", "purcell", "radiated_share")
 
 
 def _rounded(values: Real) -> Real:
@@ -33,11 +36,14 @@ def _rounded(values: Real) -> Real:
 class CrossSections:
     """Powers over the intensity of a unit plane wave: lengths in the plane, and areas in space.
 
+    Those of a `Dipole` are over its power in the open medium, and count its own wave as scattered.
+
     Attributes:
         k: The wavenumbers. The other arrays have a value for each.
         cross_section: The power that is scattered: |u_∞|² integrated over all directions.
         absorption: The power that media and walls turn into heat.
         error: The estimated relative error of both, and of the far field; None on a fixed discretisation.
+        multipoles: For Maxwell's equations, the electric and magnetic parts of `cross_section`; else None.
     """
 
     k: Real
@@ -45,11 +51,24 @@ class CrossSections:
     absorption: Real
     error: Real | None
     units: Units = field(repr=False)
+    multipoles: Multipoles | None = field(default=None, repr=False, kw_only=True)
+    # Whether the source is a dipole.
+    emits: bool = field(default=False, repr=False, kw_only=True)
 
     @property
     def extinction(self) -> Real:
         """The sum of the two: all the power that the obstacles take from a plane wave."""
         return self.cross_section + self.absorption
+
+    @property
+    def purcell(self) -> Real | None:
+        """Of a `Dipole`, its whole power over its power in the open medium; else None."""
+        return self.extinction if self.emits else None
+
+    @property
+    def radiated_share(self) -> Real | None:
+        """The share of that which reaches the far field. The rest becomes heat."""
+        return self.cross_section / self.extinction if self.emits else None
 
     @property
     def frequency(self) -> Real | None:
@@ -64,7 +83,7 @@ class CrossSections:
 
 def columns(result: CrossSections) -> dict[str, list[Any]]:
     """The lists of JSON and CSV files. New ones come last, so that the others keep their places."""
-    further = {name: getattr(result, name) for name in ("extinction", "frequency", "wavelength")}
+    further = {name: getattr(result, name) for name in FURTHER}
     return {
         "k": result.k.tolist(),
         "cross_section": result.cross_section.tolist(),
@@ -74,9 +93,15 @@ def columns(result: CrossSections) -> dict[str, list[Any]]:
     }
 
 
+def _multipoles(result: CrossSections) -> dict[str, Any]:
+    return {"multipoles": result.multipoles.as_dict()} if result.multipoles else {}
+
+
 def _described(source: Source, kind: Kind) -> dict[str, Any]:
     if isinstance(source, PointSource):
         return {"kind": "point", "position": list(source.position)}
+    if isinstance(source, Dipole):
+        return {"kind": "dipole", "position": list(source.position), "direction": list(source.direction)}
     if not isinstance(source, PlaneWave):
         return {"kind": "neumann"}
     described: dict[str, Any] = {"kind": "plane", "angle": source.angle}
@@ -129,7 +154,8 @@ class Scattering(CrossSections):
     def far_field(self, angles: Any, phi: Any = None) -> Complex:
         """u_∞ in the given directions, with k along a first axis.
 
-        For Maxwell's equations, a last axis has the θ and φ components of E_∞.
+        For Maxwell's equations, a last axis has the θ and φ components of E_∞. A dipole's is that of the
+        total field.
 
         Args:
             angles: In degrees. In the plane they are from the x-axis, and u_s ~ exp(ikr) u_∞ / √r. In space
@@ -162,13 +188,14 @@ class Scattering(CrossSections):
         return {
             "format": FORMAT,
             **columns(self),
+            **_multipoles(self),
             "space": self.problem.space,
             **self.units.as_dict(),
             "source": _described(self.source, kind),
             "far_field": far if kind.space.plane else far | {"phi": np.asarray(phi or 0.0).tolist()},
             "field": {"points": self.points.tolist(), "values": listed(self.values)},
             "resonances": None if self.resonances is None else self.resonances.as_dict()["resonances"],
-            "peaks": columns(self.peaks),
+            "peaks": columns(self.peaks) | _multipoles(self.peaks),
             "complete": self.complete,
             "shortfalls": list(self.shortfalls),
             "notes": list(self.notes),
@@ -191,6 +218,6 @@ class Scattering(CrossSections):
 
         Args:
             points: (x, y), or in space (x, y, z), or rows of them.
-            scattered: Whether the incident wave is taken away.
+            scattered: Whether the incident wave is taken away, or that of a source in the open medium.
         """
         return self.response.field(points, scattered)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from scatres.operator.exterior.hankel import Complex, Real
 from scatres.problem.units import HERTZ, Units, hertz_unit
+from scatres.results.curves import curves_of, summit
 from scatres.results.display import DISCRETE_ERROR, error_bound, legend, shown, spectrum_table
 from scatres.results.table import Table
 
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
 MOST_ROWS, MOST_PEAKS = 25, 12
 # The digits of a frequency, unless rows need more to be told apart, and those of k.
 FEWEST_DIGITS, MOST_DIGITS = 7, 12
+# The height of a peak is given to this share: it is that of a sample, which may lie beside the very top.
+SUMMARY = 1e-3
 
 
 def _distinct(values: Real) -> list[str]:
@@ -65,10 +68,10 @@ def samples(result: "Scattering") -> tuple[Real, Real, Real, Real]:
     return k, scattered, absorbed, np.append(result.error, result.peaks.error)
 
 
-def _landmarks(k: Real, curves: Sequence[Real], errors: Real) -> NDArray[np.intp]:
-    """The ends of a sweep, the extremes of its `curves`, their highest peaks, and its largest error."""
+def _landmarks(k: Real, curves: Sequence[Real], errors: Real, *further: int) -> NDArray[np.intp]:
+    """The ends of a sweep, the extremes of its `curves`, their highest peaks, its largest error, and more."""
     order = np.argsort(k)
-    chosen = {order[0], order[-1], errors.argmax()}
+    chosen = {order[0], order[-1], errors.argmax(), *further}
     for curve in (curve[order] for curve in curves if curve.any()):
         peaks = 1 + np.flatnonzero((curve[1:-1] > curve[:-2]) & (curve[1:-1] >= curve[2:]))
         highest = peaks[np.argsort(-curve[peaks])[: MOST_PEAKS // sum(c.any() for c in curves)]]
@@ -86,25 +89,51 @@ def _printed(result: "Scattering") -> NDArray[np.intp]:
     )
 
 
+def _peak(result: "Scattering") -> tuple[int, str]:
+    """The sample that stands out in a sweep's picture, and that in words."""
+    k, scattered, absorbed, errors = samples(result)
+    curves = curves_of(result.source, scattered, absorbed)
+    name, top, is_peak = summit(k, curves)
+    value, place = curves[name][top].item(), named(result.units, k[top])
+    height = shown(value, max(errors[top], SUMMARY) * abs(value)) if value else "0"
+    if is_peak:
+        return top, f"the {name} peaks at {place}, where it is {height}"
+    return top, f"no peak stands out between the ends; the {name} is largest at {place}, where it is {height}"
+
+
+def _columns(result: "Scattering", scattered: Real, absorbed: Real) -> dict[str, tuple[Real, Real]]:
+    """By heading, the values and the sizes against which their errors count."""
+    whole = scattered + absorbed, np.abs(scattered) + np.abs(absorbed)
+    if result.emits:
+        parts = {"radiated": scattered, "absorbed": absorbed, "radiated share": scattered / whole[0]}
+        return {"Purcell factor": whole} | {name: (part, np.abs(part)) for name, part in parts.items()}
+    columns = {"cross section": (scattered, scattered), "absorption": (absorbed, np.abs(absorbed))}
+    return columns | ({"extinction": whole} if absorbed.any() else {})
+
+
 def cross_sections(result: "Scattering") -> Table:
     (k, scattered, absorbed, errors), count, units = samples(result), len(result.k), result.units
     rows, caption = np.arange(count), "Cross sections"
-    if units.unit:
+    if result.emits:
+        caption = "The dipole's power, over that in the open medium"
+    elif units.unit:
         caption += f" in {units.unit}{'' if result.problem.scene.space.plane else '^2'}"
+    summary = []
     if count > MOST_ROWS:
-        rows = _landmarks(k, (scattered, absorbed), errors[:count])
+        top, words = _peak(result)
+        rows, summary = _landmarks(k, (scattered, absorbed), errors[:count], top), [words]
         caption += f": the ends, extremes and peaks of {count} samples"
-    curves = {"cross section": scattered, "absorption": absorbed}
-    if absorbed.any():
-        curves["extinction"] = scattered + absorbed
     columns: dict[str, list[str]] = _labels(units, k[rows])
-    for name, values in curves.items():
-        sizes = np.abs(scattered) + np.abs(absorbed) if name == "extinction" else np.abs(values)
+    for name, (values, sizes) in _columns(result, scattered, absorbed).items():
         columns[name] = [shown(values[i].item(), errors[i] * sizes[i]) if values[i] else "0" for i in rows]
     columns["error"] = [error_bound(None if result.error is None else float(errors[i])) for i in rows]
     orders = result.settings.get("orders")
     solved = f", {len(orders)} azimuthal order{'s' * (len(orders) > 1)}" if orders else ""
-    remarks = [f"{result.dofs} unknowns{solved}, {result.seconds['total']:.1f} s", units.described()]
+    remarks = [
+        *summary,
+        f"{result.dofs} unknowns{solved}, {result.seconds['total']:.1f} s",
+        units.described(),
+    ]
     remarks += [f"note: {note}" for note in result.notes]
     cells = list(zip(*columns.values(), strict=True))
     return Table(caption, list(columns), cells, [*legend(cells), *filter(None, remarks)], result.shortfalls)

@@ -16,6 +16,8 @@ from scatres.operator.exterior.protocol import Outside
 from scatres.operator.probes import Probes
 from scatres.operator.sampling import Samples
 from scatres.operator.sources.channels import Channel, meridian, turned
+from scatres.operator.sources.dipole_field import DipoleField
+from scatres.operator.sources.dipole_load import Emitter
 from scatres.operator.sources.incident import Incident
 from scatres.operator.sources.point_load import PointLoad
 from scatres.problem.arrays import NOTHING
@@ -26,10 +28,11 @@ TINY = 1e-140
 
 
 class Evaluator(NamedTuple):
-    """The DOLFINx objects that a field is evaluated with. The `point` source's own field is not in z."""
+    """The DOLFINx objects that a field is evaluated with. z lacks a `point`'s or an `emitter`'s own field."""
 
     discretisation: Discretisation
     point: PointLoad | None
+    emitter: Emitter | None
 
 
 class PartialWave(NamedTuple):
@@ -58,16 +61,17 @@ class PartialWave(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ScatteredWave:
-    """The sum of the `parts`. It may have an `incident` plane wave, which gives azimuths their 0."""
+    """The sum of the `parts`. An `incident` plane wave or a `dipole` gives azimuths their 0."""
 
     k: Real
     parts: tuple[PartialWave, ...]
     absorption: Real
     incident: Incident | None = None
+    dipole: DipoleField | None = None
 
     @property
     def turn(self) -> float:
-        return self.incident.phi if self.incident else 0.0
+        return source.phi if (source := self.incident or self.dipole) else 0.0
 
     @cached_property
     def cross_section(self) -> Real:
@@ -102,7 +106,7 @@ class ScatteredWave:
 
     def field(self, evaluator: Evaluator, x: Real, scattered: bool = False) -> Complex:
         """The total or scattered u or E, by k, row of `x` and component. It is NaN where no wave enters."""
-        discretisation, point = evaluator
+        discretisation, point, emitter = evaluator
         revolved = discretisation.kind.space.revolved
         section, phi = meridian(x) if revolved else (x, np.zeros(len(x)))
         probes = Probes(discretisation, section)
@@ -112,6 +116,10 @@ class ScatteredWave:
         for channel, outside, blocks, y, traces, _ in self.parts:
             basis = np.concatenate([probes.of(block, channel.order or 0) for block in blocks], axis=2)
             own = np.moveaxis(basis @ y, -1, 0)
+            if emitter:
+                lift, weights = emitter.lift(channel, self.k)
+                lifted = np.moveaxis(probes.of(lift, channel.order or 0) @ weights, -1, 0)
+                own -= lifted * (probes.materials == emitter.material)[:, None]
             for i, k in enumerate(self.k.tolist() if beyond.any() else ()):
                 outgoing = outside.outgoing(k, traces[i], section[beyond])
                 own[i, beyond] = outgoing.reshape(beyond.sum(), -1)[:, :count]
@@ -120,6 +128,10 @@ class ScatteredWave:
         if point:
             values[..., 0] += point.missing(self.k, probes.samples[0], probes.materials).T
             incident[..., 0] = point.incident(self.k, x).T
+        elif emitter:
+            own, within = emitter.own(self.k, x)[..., :count], probes.materials == emitter.material
+            values[:, within] += own[:, within]
+            incident = incident if emitter.material else own
         elif self.incident:
             incident = self.incident.at(self.k, x)[..., :count]
             if revolved:
@@ -134,23 +146,38 @@ class ScatteredWave:
     def array(self, evaluator: Evaluator, site: Site, phi: float) -> Complex:
         """The total field at the first k, for a function on the `site`; if revolved, at the azimuth `phi`.
 
-        It is 0 at a node on a point source.
+        It is 0 at a node on a point source or a dipole.
         """
-        (discretisation, point), k = evaluator, self.k[:1]
+        (discretisation, point, emitter), k = evaluator, self.k[:1]
         space, width = discretisation.space, site.space.dofmap.index_map_bs
+
+        def at_nodes(z: Block, channel: Channel) -> Complex:
+            local, order = next(with_ghosts(space, z)), channel.order or 0
+            own = discretisation.equation.field(space, local, k[0], order, site.space)
+            return own.reshape(-1, width) * channel.factors(phi - self.turn, width)
+
         values = np.zeros(1, complex)
         for part in self.parts:
-            z, order = part.unknowns(slice(1)), part.channel.order or 0
+            z = part.unknowns(slice(1))
             if point:
                 z = np.nan_to_num(z + _missing_at_nodes(point, discretisation, k))
-            own = discretisation.equation.field(space, next(with_ghosts(space, z)), k[0], order, site.space)
-            values = values + own.reshape(-1, width) * part.channel.factors(phi - self.turn, width)
+            values = values + at_nodes(z, part.channel)
+        if emitter:
+            own = turned(emitter.own(k, _nodes_at(phi, site, discretisation))[0], -phi)
+            own -= sum(at_nodes(np.matmul(*emitter.lift(p.channel, k)), p.channel) for p in self.parts)
+            within = site.space.dofmap.list[discretisation.tagged.materials == emitter.material]
+            values[within] = np.nan_to_num(values[within] + own[within], posinf=0, neginf=0)
         if self.incident and discretisation.kind.space.revolved:
-            frame = discretisation.domain.frame
-            r, z = ((site.space.tabulate_dof_coordinates()[:, :2] - frame.origin) / frame.size).T
-            x = np.column_stack([r * np.cos(phi), r * np.sin(phi), z])
+            x = _nodes_at(phi, site, discretisation)
             values += turned(self.incident.beyond_order(self.highest, k, x)[0], -phi)
         return values.ravel()
+
+
+def _nodes_at(phi: float, site: Site, discretisation: Discretisation) -> Real:
+    """Rows of (x, y, z) in the frame, of a section's nodes at that azimuth."""
+    frame = discretisation.domain.frame
+    r, z = ((site.space.tabulate_dof_coordinates()[:, :2] - frame.origin) / frame.size).T
+    return np.column_stack([r * np.cos(phi), r * np.sin(phi), z])
 
 
 def _missing_at_nodes(point: PointLoad, discretisation: Discretisation, k: Real) -> Complex:

@@ -1,7 +1,7 @@
 """From a description, which is plain data laid out like a case file, to a problem and its options."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from scatres.errors import InputError
@@ -17,9 +17,11 @@ from scatres.files.read.keys import (
     keys_of,
 )
 from scatres.files.read.messages import at
+from scatres.files.read.source import build_source
 from scatres.problem.meshed import Group, MeshProblem
 from scatres.problem.obstacles import Obstacle, Problem
 from scatres.problem.settings import Settings
+from scatres.problem.sources import Source
 from scatres.problem.values import pair
 from scatres.problem.window import window_for
 
@@ -30,6 +32,13 @@ class Case:
 
     problem: Problem | MeshProblem
     options: Mapping[str, Any]
+    source_table: Description | None = field(default=None, repr=False)
+
+    @property
+    def source(self) -> Source | None:
+        """For `scatter`, if the case has a [source]."""
+        with at("source"):
+            return build_source(self.source_table) if self.source_table else None
 
 
 def _complex(name: str, value: Any) -> Any:
@@ -87,4 +96,5 @@ def build_case(description: Description) -> Case:
     """The case that a description from `describe` stands for. It reads no file."""
     check_keys({key: value for key, value in description.items() if key != "notes"})
     problem = _build_problem(description)
-    return checked_case(problem, {key: description[key] for key in OPTION_KEYS if key in description})
+    case = checked_case(problem, {key: description[key] for key in OPTION_KEYS if key in description})
+    return replace(case, source_table=description.get("source"))

@@ -137,7 +137,8 @@ def read_case(
             file's key of that name, unless it is None.
 
     Returns:
-        The `problem`, whose `notes` say what was read, and the `options` that the file sets for `solve`.
+        The `problem`, whose `notes` say what was read, the `options` that the file sets for `solve`, and
+        its `source` for `scatter`, or None.
 
     Example:
         >>> case = read_case("square", boundary="soft")

@@ -5,6 +5,7 @@ from typing import Any
 
 from scatres.errors import InputError
 from scatres.files.read.messages import at, closest, unknown
+from scatres.files.read.source import check_source
 from scatres.problem.geometry import shapes
 from scatres.problem.geometry.bezier import Bezier
 from scatres.problem.geometry.spline import OpenSpline, Spline
@@ -45,8 +46,8 @@ OPTION_KEYS = ("region", *keys_of(Settings))
 # What a problem takes besides its parts, such as its polarization.
 PROBLEM_KEYS = keys_of(Problem, without=("obstacles", "notes"))
 MESH_PROBLEM_KEYS = keys_of(MeshProblem, without=("mesh", "groups", "cell_tags", "facet_tags", "notes"))
-TOP_KEYS = ("obstacle", *PROBLEM_KEYS, *OPTION_KEYS)
-MESH_KEYS = ("mesh", "group", *MESH_PROBLEM_KEYS, *OPTION_KEYS)
+TOP_KEYS = ("obstacle", "source", *PROBLEM_KEYS, *OPTION_KEYS)
+MESH_KEYS = ("mesh", "group", "source", *MESH_PROBLEM_KEYS, *OPTION_KEYS)
 
 
 def _check_obstacle(table: Description) -> None:
@@ -122,6 +123,8 @@ def _check_mesh_keys(description: Description) -> None:
 
 def check_keys(description: Description) -> None:
     """Refuse a description with a key that is unknown, misplaced or missing."""
+    if "source" in description:
+        check_source(description["source"], (*TOP_KEYS, *MESH_KEYS))
     if "mesh" in description:
         return _check_mesh_keys(description)
     for key in description:

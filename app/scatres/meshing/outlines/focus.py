@@ -12,8 +12,8 @@ ASPECT = 1.2
 NEAREST = 1e-6
 
 
-def focused(domain: PlaneDomain, point: complex, most_edges: int) -> PlaneDomain:
-    """The domain with its outlines divided toward `point`. One without outlines is left as it is."""
+def focused(domain: PlaneDomain, point: complex, most_edges: int, name: str) -> PlaneDomain:
+    """The domain with its outlines divided toward the source of that `name` at `point`, if it has any."""
     if domain.boundary is None:
         return domain
     boundary = domain.boundary
@@ -23,6 +23,6 @@ def focused(domain: PlaneDomain, point: complex, most_edges: int) -> PlaneDomain
         if not marked.any():
             break
         if distances[marked].min() < NEAREST:
-            raise InputError("the point source lies on an outline; move it to one side")
+            raise InputError(f"the {name} lies on an outline; move it to one side")
         boundary = boundary.split(marked)
     return domain if boundary is domain.boundary else domain.remeshed(boundary, most_edges)

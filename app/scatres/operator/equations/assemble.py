@@ -76,7 +76,7 @@ class Discretisation:
         return self.operator_of(0)
 
     def exterior(self, order: int) -> Outside:
-        return exterior_of(self.kind, self.domain.radius, self.level.modes, order)
+        return exterior_of(self.kind, self.domain.radius, max(self.level.modes, order), order)
 
     def extended(self, order: int) -> Outside:
         """The exterior with the further orders that measure its truncation."""

@@ -11,10 +11,12 @@ from scatres.errors import InputError
 from scatres.operator import sampling
 from scatres.operator.exterior.hankel import Complex
 from scatres.operator.sources.channels import Channel
+from scatres.operator.sources.dipole_field import MOMENT
 from scatres.operator.sources.vibration import FINEST_AROUND, Vibration, driven_facets
 from scatres.problem.geometry.frame import Frame
 from scatres.problem.scene import Scene
-from scatres.problem.sources import NeumannData, PointSource
+from scatres.problem.sources import Dipole, NeumannData, PointSource
+from scatres.problem.tabulated import fitted_near
 from scatres.results.expansion import Expansion
 from scatres.results.modes import Mode
 from scatres.results.scattering import Scattering
@@ -43,6 +45,8 @@ def _couplings(found: list[Mode], scattering: Scattering) -> list[Any]:
     source, incident = scattering.source, scattering.response.wave.incident
     if isinstance(source, PointSource):
         return [mode(source.position).item() for mode in found]
+    if isinstance(source, Dipole):
+        return [MOMENT * np.ravel(mode(source.position)) @ source.direction for mode in found]
     if isinstance(source, NeumannData):
         return _from_walls(found, source, scattering.problem.scene) if found else []
     assert incident is not None
@@ -94,6 +98,9 @@ def _centred(scattering: Scattering, found: list[Mode], couplings: Complex) -> t
 def expansion(scattering: Scattering, spectrum: Spectrum | None = None) -> Expansion:
     """The residues of a response at some poles, and the share of each in its cross section.
 
+    With a measured medium the response is the table's and the poles are its fit's, so the remainder also
+    holds their difference. That of a dipole holds the dipole's own wave.
+
     Args:
         scattering: From `scatter`.
         spectrum: The poles: any spectrum of the same problem, and by default those under the sweep.
@@ -108,7 +115,9 @@ def expansion(scattering: Scattering, spectrum: Spectrum | None = None) -> Expan
     if spectrum is None:
         raise InputError("this response has no resonances of its own; give a spectrum from scatres.solve")
     found = modes(spectrum)
-    if not (hasattr(spectrum.problem, "scene") and spectrum.problem.scene.is_same(scattering.problem.scene)):
+    # Two fits of one table are the same material.
+    refitted = hasattr(spectrum.problem, "scene") and fitted_near(spectrum.problem, scattering.k)
+    if not (refitted and refitted.scene.is_same(scattering.problem.scene)):
         raise InputError("the spectrum and the scattering are of different problems; solve the same one")
     couplings = np.array(_couplings(found, scattering), complex)
     amplitudes, residues = _centred(scattering, found, couplings)

@@ -47,7 +47,9 @@ class Bounds:
         if self.model > tol and (self.mesh < self.model)[short].all():
             return "rounding, where little is scattered, or the digits of the geometry's curves allow no less"
         if (self.orders > np.maximum(tol, self.mesh))[short].all():
-            return "the sum over azimuthal orders converges too slowly; move the points away from the walls"
+            return (
+                "the sum over azimuthal orders converges too slowly; move points or a dipole off the surfaces"
+            )
         if ((self.blur > ROUNDING_SAFETY * tol) & (self.mesh + self.peak < self.blur))[short].all():
             return "that is on a peak so narrow that rounding in its place allows no less"
         return None
@@ -77,6 +79,9 @@ def changes(now: Response, before: Response, points: Real) -> Real:
         np.abs(new.cross_section - old.cross_section) / scattered,
         np.abs(new.absorption - old.absorption) / (np.maximum(*powers) + TINY),
     ]
+    if new.dipole:
+        now_share, share = (w.cross_section / (w.cross_section + w.absorption) for w in (new, old))
+        parts.append(np.abs(share / now_share - 1))
     if len(points):
         values, earlier = new.field(now.evaluator, points), old.field(before.evaluator, points)
         shares = np.linalg.norm(values - earlier, axis=2) / new.sizes(values, points.shape[1])

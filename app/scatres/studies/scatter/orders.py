@@ -23,8 +23,6 @@ from scatres.studies.scatter.sweep_job import SweepJob
 
 # The shares of the tolerance that go to the reduced model of each channel, and to the orders left out.
 MODEL_SHARE, ORDERS_SHARE = 1 / 20, 1 / 10
-# Past twice the orders that can travel, this many more are solved at most. The rest then count as an error.
-MOST_FURTHER = 40
 # Points are tested at a second azimuth too, this many radians on: no order has a node at both.
 ASIDE = 0.7
 
@@ -41,7 +39,7 @@ def _orders(
     job: SweepJob, excitation: Excitation, discretisation: Discretisation, added: Real
 ) -> Iterator[list[Response]]:
     """For one order after another, its response at k, and that at the `added` k."""
-    vibration = excitation.vibration(discretisation)
+    shared = excitation.shared(discretisation, np.append(job.k, added))
     targets = [
         Target(job.k, MODEL_SHARE * job.tol, 0 * job.k, not len(job.points)),
         Target(added, job.tol, 0 * added, True),
@@ -50,7 +48,7 @@ def _orders(
     groups = most_groups(job.comm, discretisation.size) if excitation.incident else 1
 
     def loads(number: int, operator: Operator) -> list[Load]:
-        return [excitation.load(discretisation, operator, channel, vibration) for channel in batch[number]]
+        return [excitation.load(discretisation, operator, channel, shared) for channel in batch[number]]
 
     def solve(number: int, operator: Operator) -> list[Solved]:
         return [solve_order(operator, loads(number, operator), targets)]
@@ -85,6 +83,6 @@ def summed(
         if order >= fewest and (ahead := excitation.ahead(order)):
             tails = [ahead * changes(*both) for both in zip(sums, earlier, (x, x[:0]), strict=True)]
             small = all((tail <= ORDERS_SHARE * job.tol).all() for tail in tails)
-            if small or order > 2 * fewest + MOST_FURTHER:
+            if small or order > excitation.most(fewest, job.tol):
                 return [replace(each, tail=each.tail + tail) for each, tail in zip(sums, tails, strict=True)]
     return sums

@@ -11,10 +11,14 @@ import numpy as np
 from scatres.meshing.domain import Domain, Level
 from scatres.operator.equations.assemble import Discretisation
 from scatres.operator.exterior.hankel import Real
+from scatres.operator.sources.dipole_field import DipoleField
+from scatres.operator.sources.dipole_load import Emitter
 from scatres.operator.sources.incident import center_of
 from scatres.operator.sources.point_load import PointLoad
-from scatres.problem.sources import NeumannData, PointSource, Source
+from scatres.problem.sources import Dipole, NeumannData, PointSource, Source
+from scatres.results.curves import curves_of, summit
 from scatres.results.kept_wave import KeptWave
+from scatres.results.multipoles import multipoles_of
 from scatres.results.rebuilt import Rebuilt
 from scatres.results.response import Response
 from scatres.results.scattering import CrossSections, Scattering
@@ -59,20 +63,21 @@ def _resonances(job: SweepJob, poles: Outcome | None) -> tuple[Spectrum | None, 
     return spectrum, shortfalls, [f"in the search for resonances, {text}" for text in rest]
 
 
-def _evaluator(domain: Domain, level: Level, source: Source) -> Evaluator:
+def _evaluator(domain: Domain, level: Level, source: Source, k: Real) -> Evaluator:
     fresh = Discretisation(domain, level, domain.mesh(level))
-    return Evaluator(fresh, PointLoad(fresh, source) if isinstance(source, PointSource) else None)
+    emitter = Emitter(fresh, DipoleField.of(source, domain.scene), k) if isinstance(source, Dipole) else None
+    return Evaluator(fresh, PointLoad(fresh, source) if isinstance(source, PointSource) else None, emitter)
 
 
 def _kept(job: SweepJob, response: Response, across: Response) -> KeptWave:
-    """The wave at k, and at the highest of the samples across the peaks."""
+    """The wave at k, and at the sample that the summary names."""
     domain, level = response.discretisation.domain, response.discretisation.level
-    waves = [response.wave]
-    if len(across.k):
-        waves.append(across.wave.at(int(across.wave.cross_section.argmax())))
-    compact = [replace(wave, parts=tuple(part.compact() for part in wave.parts)) for wave in waves]
-    rebuilt = Rebuilt(domain.comm, partial(_evaluator, domain, level, job.source), response.evaluator)
-    return KeptWave(compact[0], center_of(domain.scene), domain.frame.size, rebuilt, *compact[1:])
+    k, *powers = np.hstack([(w.k, w.cross_section, w.absorption) for w in (response.wave, across.wave)])
+    _, top, _ = summit(k, curves_of(job.source, *powers))
+    peak = response.wave.at(top) if top < len(job.k) else across.wave.at(top - len(job.k))
+    wave, peak = (replace(w, parts=tuple(part.compact() for part in w.parts)) for w in (response.wave, peak))
+    rebuilt = Rebuilt(domain.comm, partial(_evaluator, domain, level, job.source, k), response.evaluator)
+    return KeptWave(wave, center_of(domain.scene), domain.frame.size, rebuilt, peak)
 
 
 def scattering_of(
@@ -94,12 +99,16 @@ def scattering_of(
     if discretisation.kind.space.revolved:
         settings["orders"] = sorted({each.channel.order or 0 for each in response.wave.parts})
     kept = _kept(job, response, across)
+    multipoles = multipoles_of([response.wave, across.wave], kept.center, area)
+    emits = isinstance(job.source, Dipole)
     return Scattering(
         k=k,
         cross_section=response.wave.cross_section * area,
         absorption=response.wave.absorption * area,
         error=errors,
         units=units,
+        multipoles=multipoles[0],
+        emits=emits,
         problem=job.scene.given,
         source=job.source,
         resonances=spectrum,
@@ -109,6 +118,8 @@ def scattering_of(
             across.wave.absorption * area,
             peak_errors,
             units,
+            multipoles=multipoles[1],
+            emits=emits,
         ),
         dofs=discretisation.size,
         settings=settings,

@@ -81,7 +81,7 @@ def shared_model(
         return
     operator = discretisation.operator
     with job.timed("assemble"):
-        load = excitation.load(discretisation, operator, WHOLE, excitation.vibration(discretisation))
+        load = excitation.load(discretisation, operator, WHOLE, excitation.shared(discretisation, job.k))
     job.progress(f"degree {discretisation.level.degree}, {discretisation.size} unknowns: solving")
     with job.timed("solve"), np.errstate(all="ignore"), Reduction(operator, job.box) as reduction:
         yield SharedModel(job, discretisation, sweep_of(reduction, load, job.k), first)

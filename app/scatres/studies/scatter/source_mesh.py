@@ -12,12 +12,13 @@ from scatres.meshing.outlines.focus import focused
 from scatres.meshing.outlines.follow_data import Along, on_walls, resolving, with_jumps
 from scatres.meshing.plane import PlaneDomain
 from scatres.operator.exterior.hankel import Real
+from scatres.operator.sources.dipole_field import DipoleField
 from scatres.operator.sources.vibration import ring_data, wall_data
 from scatres.problem.arrays import some_of
 from scatres.problem.geometry.shapes import Points, as_xy
 from scatres.problem.region import NOTCH, Region
 from scatres.problem.scene import Scene
-from scatres.problem.sources import PlaneWave, PointSource
+from scatres.problem.sources import Dipole, PlaneWave, PointSource
 from scatres.problem.sweeps import MOST_WAVENUMBERS
 from scatres.studies.scatter.sweep_job import SweepJob
 from scatres.studies.shared import levels
@@ -59,11 +60,17 @@ def region_under(k: Real, scene: Scene) -> Region:
 
 
 def orders_needed(job: SweepJob, domain: Domain, target: float) -> int:
-    """The DtN order for the scattered wave, and for the series of an incident one to fill Γ_R."""
+    """The DtN order for the scattered wave, and for the series of a plane wave or of a dipole's own."""
     free = replace(job, settings=replace(job.settings, modes=None))
     cut = target * (SOLID_CUT if domain.scene.space.solid else 1)
     order, phase = free.modes(domain, cut), job.k.max() * domain.radius
-    while isinstance(job.source, PlaneWave) and (order < phase or abs(jv(order, phase)) > target):
+    dipole = isinstance(job.source, Dipole)
+    if isinstance(job.source, Dipole):
+        phase = job.k.max() * np.linalg.norm(DipoleField.of(job.source, job.scene).place)
+    # A dipole's multipole of degree l goes with the Bessel function of order l - 1.
+    while (dipole or isinstance(job.source, PlaneWave)) and (
+        order < phase or abs(jv(order - dipole, phase)) > target
+    ):
         order += 1
     return order
 
@@ -83,7 +90,11 @@ def domain_for(job: SweepJob, domain: Domain) -> Domain:
     if isinstance(source, PlaneWave) or not isinstance(domain, PlaneDomain):
         return domain
     if isinstance(source, PointSource):
-        return focused(domain, (complex(*source.position) - frame.center) / frame.size, most_edges)
+        return focused(
+            domain, (complex(*source.position) - frame.center) / frame.size, most_edges, "point source"
+        )
+    if isinstance(source, Dipole):
+        return focused(domain, complex(*DipoleField.of(source, job.scene).section), most_edges, "dipole")
 
     def data(k: float) -> Along:
         def values(points: Points, normals: Points) -> Points:

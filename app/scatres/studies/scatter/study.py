@@ -13,7 +13,7 @@ from scatres.problem.arrays import positions
 from scatres.problem.meshed import MeshProblem
 from scatres.problem.obstacles import Problem
 from scatres.problem.settings import MAX_DOFS
-from scatres.problem.sources import NeumannData, PointSource, Source, checked_source
+from scatres.problem.sources import Dipole, NeumannData, PointSource, Source, checked_source
 from scatres.problem.sweeps import wavenumbers
 from scatres.problem.tabulated import fitted_near, on_fits, tables_of, tabulated
 from scatres.problem.window import Window
@@ -149,7 +149,7 @@ def scatter(
         problem: The obstacles.
         k: A real wavenumber in the inverse of the unit of length, or a list of them. If the problem has a
             `unit`, each may be text such as "440 Hz" or "532 nm".
-        source: A `PlaneWave`, a `PointSource` or `NeumannData`; by default `PlaneWave()`.
+        source: A `PlaneWave`, a `PointSource`, a `Dipole` or `NeumannData`; by default `PlaneWave()`.
         tol: The relative error of the far field, the cross sections and the field at `points`; 1e-6 if not
             given, and 1e-4 for solids.
         frequency: In place of `k`: in Hz.
@@ -179,8 +179,8 @@ def scatter(
     asked = wavenumbers(scene.units, k, frequency, wavelength, band, count)
     dimension = scene.space.dimension
     spots = positions(points, dimension).reshape(-1, dimension)
-    if isinstance(source, PointSource) and (spots == source.position).all(axis=1).any():
-        raise InputError("one of the points is the point source's own, where the field is infinite")
+    if isinstance(source, PointSource | Dipole) and (spots == source.position).all(axis=1).any():
+        raise InputError("one of the points is the source's own, where the field is infinite")
     inner = (spots - center_of(scene)) / frame.size
     window = Window(region_under(asked, scene))
     scene = tabulated(fitted_near(problem, asked).scene.framed(job.settings), asked)
