@@ -10,6 +10,7 @@ JOBS = (
     "avoided_crossing",
     "photonic_crystal",
     "silver_sphere",
+    "gold_sphere",
     "bowl",
     "hexagons",
     "triangle",

@@ -12,7 +12,7 @@ import pytest
 from scatres import AccuracyWarning
 
 ROOT = Path(__file__).parents[1]
-CHEAP = ["helmholtz", "bottle", "microcavity", "silver_sphere", "hexagons", "triangle"]
+CHEAP = ["helmholtz", "bottle", "microcavity", "silver_sphere", "gold_sphere", "hexagons", "triangle"]
 
 
 @pytest.fixture

@@ -60,6 +60,17 @@ def test_the_electric_field_and_its_far_field_match_mie(angle):
     assert result.far_field(110, 200)[0] == pytest.approx(exact, abs=1e-5)
 
 
+def test_multipoles_are_mies_terms():
+    k, sphere = 2.0, ExactSphere(((1.0, {"index": 2 + 0.02j}),), light=True)
+    result = scatres.scatter(sphere.problem(3), k, PlaneWave(40, 10, (1, 1j)), 1e-3, resonances=False)
+    parts = result.multipoles
+    assert parts.center.tolist() == [0, 0, 3]
+    assert (parts.electric + parts.magnetic).sum(axis=1) == pytest.approx(result.cross_section, rel=1e-11)
+    for found, electric in ((parts.electric, True), (parts.magnetic, False)):
+        exact = 2 * np.pi / k**2 * (2 * ORDERS + 1) * np.abs(sphere.t(k, electric)) ** 2
+        assert found[0] == pytest.approx(exact[parts.degrees], abs=result.error[0] * result.cross_section[0])
+
+
 def test_a_function_has_both_fields_of_a_wave_that_nothing_scatters():
     problem = Problem([Obstacle(scatres.Disk(center=(0, 1)), index=1 + 1e-6)], "vector", space="axisymmetric")
     result = scatres.scatter(problem, 1.5, PlaneWave(70, 30, (1, 1j)), degree=5)

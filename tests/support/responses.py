@@ -52,7 +52,9 @@ def in_space():
     light = scatres.scatter(glass, [0.6, 0.7], scatres.PlaneWave(50, 20, (1, 1j)), **fixed)
     ball = scatres.Problem([Obstacle(Disk())], space="axisymmetric")
     sound = scatres.scatter(ball, 1.0, scatres.NeumannData(lambda x, normal, k: 1 + x[1]), **fixed)
-    return light.absorption, light.far_field(100, 70), light.field(points), sound.field(points[1:])
+    dipole = scatres.scatter(glass, [0.6, 0.7], scatres.Dipole((0, 0, 1.4), (1, 0, 1)), **fixed)
+    emitted = dipole.purcell, dipole.field(points)
+    return light.absorption, light.far_field(100, 70), light.field(points), sound.field(points[1:]), *emitted
 
 
 if __name__ == "__main__":

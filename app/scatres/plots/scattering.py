@@ -124,7 +124,7 @@ def plot_multipoles(result: Scattering, ax: Axes | None = None) -> Axes:
     order, scale, marker = np.argsort(k), _axis(result.units, k), "." if len(k) < FEW else ""
     x, sure = scale.of(k[order]), np.where(errors <= VISIBLE, 1, np.nan)
     whole = "radiated power" if result.emits else "scattering"
-    ax.plot(x, (sure * scattered)[order], color="black", label=whole, marker=marker)
+    ax.plot(x, (sure * scattered)[order], color="0.75", lw=3.5, label=whole, marker=marker)
     parts = np.hstack([np.vstack([getattr(each, kind) for each in (own, across)]) for kind in KINDS]).T
     largest = np.argsort(-parts.max(axis=1))[:MOST_SHARES]
     for i in np.sort(largest[(parts[largest] > VISIBLE * scattered).any(axis=1)]).tolist():
@@ -165,7 +165,8 @@ def plot_field(
         ax.plot(*result.source.position, "k*", scalex=False, scaley=False)
     if wave.dipole and choices.get("view") is None and np.isclose(np.radians(choices["phi"]), wave.turn):
         ax.plot(*wave.dipole.section * response.size + response.center[::2], "k*", scalex=False, scaley=False)
-    ax.set_title(f"total field at {_at(result.units, wave.k[0] / response.size)}", loc="left")
+    faded = ", faded at the dipole" if wave.dipole else ""
+    ax.set_title(f"total field at {_at(result.units, wave.k[0] / response.size)}{faded}", loc="left")
     flag(ax, result.complete)
     return ax
 

@@ -1,6 +1,7 @@
 """Measured media as a sweep sees them: at a real k, ε is the table's own, and no model's."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,9 +22,18 @@ class Tabulated(Dispersion):
     model: Permittivity
     units: Units
 
+    @cached_property
+    def _microns_at_one(self) -> float:
+        return float(microns(1.0, self.units))
+
     def __call__(self, k: Any) -> Any:
+        """The model's `measured` without the model, which would take most of a sweep's time."""
+        assert self.model.source is not None
+        table = self.model.source.table
         with np.errstate(all="ignore"):
-            return np.where(np.imag(k), super().__call__(k), self.model.measured(k, self.units))
+            wavelengths = np.clip(self._microns_at_one / np.abs(np.real(k)), *table.span)
+            measured = table.permittivity(wavelengths) / self.units.background**2
+            return np.where(np.imag(k), super().__call__(k), measured) if np.any(np.imag(k)) else measured
 
 
 def tables_of(scene: Scene) -> dict[int, Permittivity]:

@@ -75,7 +75,7 @@ class KeptWave:
         """Functions of the orders 0 and 1 whose sum is that field, in the whole plane at `phi` degrees."""
         angle, width = np.radians(finite("phi", phi)), self.site.space.dofmap.index_map_bs
         near, far = (
-            wave.array(self.evaluator.value, self.site, angle + turn).reshape(-1, width)
+            wave.array(self.evaluator.value, self.site, angle + turn, faded=True).reshape(-1, width)
             for turn in (0, np.pi)
         )
         functions = []

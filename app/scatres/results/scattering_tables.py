@@ -19,8 +19,6 @@ if TYPE_CHECKING:
 MOST_ROWS, MOST_PEAKS = 25, 12
 # The digits of a frequency, unless rows need more to be told apart, and those of k.
 FEWEST_DIGITS, MOST_DIGITS = 7, 12
-# The height of a peak is given to this share: it is that of a sample, which may lie beside the very top.
-SUMMARY = 1e-3
 
 
 def _distinct(values: Real) -> list[str]:
@@ -95,7 +93,7 @@ def _peak(result: "Scattering") -> tuple[int, str]:
     curves = curves_of(result.source, scattered, absorbed)
     name, top, is_peak = summit(k, curves)
     value, place = curves[name][top].item(), named(result.units, k[top])
-    height = shown(value, max(errors[top], SUMMARY) * abs(value)) if value else "0"
+    height = shown(value, errors[top] * abs(value)) if value else "0"
     if is_peak:
         return top, f"the {name} peaks at {place}, where it is {height}"
     return top, f"no peak stands out between the ends; the {name} is largest at {place}, where it is {height}"

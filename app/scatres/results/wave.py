@@ -143,10 +143,10 @@ class ScatteredWave:
         values[:, ~inside & ~beyond] = NOTHING
         return values
 
-    def array(self, evaluator: Evaluator, site: Site, phi: float) -> Complex:
+    def array(self, evaluator: Evaluator, site: Site, phi: float, faded: bool = False) -> Complex:
         """The total field at the first k, for a function on the `site`; if revolved, at the azimuth `phi`.
 
-        It is 0 at a node on a point source or a dipole.
+        It is 0 at a node on a point source or a dipole. For a picture, a dipole's own field is `faded`.
         """
         (discretisation, point, emitter), k = evaluator, self.k[:1]
         space, width = discretisation.space, site.space.dofmap.index_map_bs
@@ -163,10 +163,10 @@ class ScatteredWave:
                 z = np.nan_to_num(z + _missing_at_nodes(point, discretisation, k))
             values = values + at_nodes(z, part.channel)
         if emitter:
-            own = turned(emitter.own(k, _nodes_at(phi, site, discretisation))[0], -phi)
+            own = turned(emitter.own(k, _nodes_at(phi, site, discretisation), faded)[0], -phi)
             own -= sum(at_nodes(np.matmul(*emitter.lift(p.channel, k)), p.channel) for p in self.parts)
             within = site.space.dofmap.list[discretisation.tagged.materials == emitter.material]
-            values[within] = np.nan_to_num(values[within] + own[within], posinf=0, neginf=0)
+            values[within] = np.nan_to_num(values[within] + own[within])
         if self.incident and discretisation.kind.space.revolved:
             x = _nodes_at(phi, site, discretisation)
             values += turned(self.incident.beyond_order(self.highest, k, x)[0], -phi)

@@ -21,7 +21,7 @@ from scatres.problem.sources import Dipole
 
 # With this moment, the dipole alone in the open medium has ∫ |E_∞|² = 1.
 MOMENT = np.sqrt(6 * np.pi)
-# A dipole nearer to the axis than this is on it, but for rounding.
+# A dipole nearer than this to the axis, or to a point, is on it but for rounding.
 ON_AXIS = 1e-12
 # Gauss's rule of this many points reaches rounding on an arc across which the integrand turns by this many
 # radians, or which ends this many times as far from a singularity as it starts.
@@ -84,7 +84,8 @@ class DipoleField:
             distance, terms = self._terms(turned(x, np.array(-self.phi)))
             values = np.tensordot(np.vander(1j * kappa, 3, True), terms, (1, 1))
             values *= np.exp(1j * np.outer(kappa, distance))[..., None]
-        values[..., :3] /= kappa[:, None, None] ** 2
+            values[..., :3] /= kappa[:, None, None] ** 2
+        values[:, distance < ON_AXIS] = np.nan
         return turned(values, np.array(self.phi))
 
     def _azimuths(self, channel: Channel, kappa: Real, reach: float, decay: float) -> tuple[Real, Real]:

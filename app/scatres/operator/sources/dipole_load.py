@@ -20,13 +20,15 @@ from scatres.operator.equations import forms
 from scatres.operator.equations.assemble import Discretisation
 from scatres.operator.exterior.hankel import Complex, Real
 from scatres.operator.probes import Probes
-from scatres.operator.sources.channels import Channel
+from scatres.operator.sources.channels import Channel, turned
 from scatres.operator.sources.dipole_field import DipoleField
 from scatres.operator.sources.tangential import Tangential
 from scatres.problem.materials.physics import Medium
 
 # The load is interpolated in κ by a polynomial that leaves out this share of exp(iκR).
 LEFT_OUT = 1e-15
+# A picture fades Φ within this share of the way to the nearest surface, where it would outshine all else.
+FADED = 0.5
 # Maxwell's forms have the inverses of a medium's coefficients, and so nothing of this one.
 ABSENT = Medium(np.inf, np.inf)
 
@@ -124,10 +126,14 @@ class Emitter:
         block[table.lifted] = table.lift
         return block, table.weights(kappa) / kappa**2
 
-    def own(self, k: Real, x: Real) -> Complex:
-        """Φ and its H, by k, row of `x` and Cartesian component."""
+    def own(self, k: Real, x: Real, faded: bool = False) -> Complex:
+        """Φ and its H, by k, row of `x` and Cartesian component. If `faded`, they go to 0 at the dipole."""
         values = self.field.at(self.kappa(k), x)
         values[..., 3:] /= 1j * k[:, None, None]
+        if faded:
+            gap = np.linalg.norm(self.edge.points - self.field.section, axis=1).min(initial=1)
+            distances = np.linalg.norm(x - turned(self.field.place, np.array(self.field.phi)), axis=1)
+            values *= -np.expm1(-((distances[:, None] / (FADED * gap)) ** 6))
         return values
 
 

@@ -18,6 +18,9 @@ from scatres.studies.solve.outcome import Outcome
 ROUNDING = 1e-13
 # Wall data are checked at this many k of a sweep.
 CHECKED = 5
+# No error moves a peak with this |Im k| / |k| far enough to hide it from both meshes. Beside a place of
+# accumulation such resonances converge slowly, and the response does not wait for them.
+BROAD = WIDEST_JOIN / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,11 +97,13 @@ def _beside_poles(k: Real, poles: Outcome | None) -> tuple[Real, Real]:
     peak, blur = np.zeros(len(k)), np.zeros(len(k))
     if poles is None or poles.estimate is None:
         return peak, blur
-    values = poles.solution.pairs.k
+    values, dispersive = poles.solution.pairs.k, poles.solution.discretisation.domain.scene.is_dispersive
     errors, rounding = (
         np.minimum(e, WIDEST_JOIN) * np.abs(values) for e in (poles.estimate.total, poles.estimate.rounding)
     )
     for pole, error, noise in zip(values, errors, rounding, strict=True):
+        if dispersive and abs(pole.imag) > BROAD * abs(pole):
+            continue
         distances = np.abs(k - pole) + TINY
         peak = np.maximum(peak, np.where(distances < 2 * error, 2 * error / distances, 0))
         blur += 2 * noise / distances * np.where(distances < 2 * error, 2, abs(pole.imag) / distances)

@@ -32,6 +32,9 @@ from scatres.studies.solve.evidence import miscounts
 from scatres.studies.solve.outcome import Outcome, miss_of
 from scatres.studies.solve.report import spectrum_of
 
+# The obstacles' centre is named to this many digits of their size. Further ones are rounding.
+CENTER_DIGITS = 12
+
 
 def _notes(
     job: SweepJob, response: Response, errors: Real | None, spectrum: Spectrum | None
@@ -99,7 +102,8 @@ def scattering_of(
     if discretisation.kind.space.revolved:
         settings["orders"] = sorted({each.channel.order or 0 for each in response.wave.parts})
     kept = _kept(job, response, across)
-    multipoles = multipoles_of([response.wave, across.wave], kept.center, area)
+    center = kept.center.round(CENTER_DIGITS - int(np.log10(size))) + 0.0
+    multipoles = multipoles_of([response.wave, across.wave], center, area)
     emits = isinstance(job.source, Dipole)
     return Scattering(
         k=k,
