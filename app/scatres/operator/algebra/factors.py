@@ -1,7 +1,7 @@
 """The scalar functions f_j(k) that multiply the matrices of B(k)."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,7 +31,7 @@ class Factor:
 
     numerator: tuple[complex, ...]
     denominator: tuple[complex, ...] = (1,)
-    measured: Measured | None = None
+    measured: Measured | None = field(default=None, kw_only=True)
 
     @staticmethod
     def monomial(coefficient: complex, power: int) -> "Factor":
@@ -45,10 +45,11 @@ class Factor:
     def times(self, coefficient: complex, power: int = 0) -> "Factor":
         """The product with coefficient · k^power."""
         numerator = (*[0j] * power, *(coefficient * c for c in self.numerator))
-        return Factor(numerator, self.denominator, self.measured and self.measured.times(coefficient, power))
+        measured = self.measured and self.measured.times(coefficient, power)
+        return Factor(numerator, self.denominator, measured=measured)
 
     def for_sweep(self) -> "Factor":
-        return _FromTable(self.numerator, self.denominator, self.measured) if self.measured else self
+        return _FromTable(self.numerator, self.denominator, measured=self.measured) if self.measured else self
 
     @property
     def polynomial(self) -> tuple[complex, ...] | None:

@@ -40,11 +40,11 @@ def _dispersive(medium: Medium, size: float) -> Factor:
     top, bottom = dispersion.numerator, dispersion.denominator
     table = Measured(medium.dispersion, size, 1) if isinstance(medium.dispersion, Tabulated) else None
     if medium.disperses == "a":
-        return Factor(bottom, top, table and table._replace(exponent=-1))
+        return Factor(bottom, top, measured=table and table._replace(exponent=-1))
     top = (0j, 0j, *(-c for c in top))
     while not top[0] and not bottom[0]:
         top, bottom = top[1:], bottom[1:]
-    return Factor(top, bottom, table and table.times(-1, 2))
+    return Factor(top, bottom, measured=table and table.times(-1, 2))
 
 
 def _tables(media: dict[int, Medium], mass: bool, size: float) -> list[tuple[Factor, dict[int, Coefficient]]]:

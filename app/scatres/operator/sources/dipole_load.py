@@ -49,7 +49,7 @@ class _Table(NamedTuple):
         """Those of the nodes, a column for each κ."""
         count, half = len(self.nodes), np.ptp(self.nodes) / 2 or 1.0
         here, there = (chebvander((x - self.nodes.mean()) / half, count - 1) for x in (self.nodes, kappa))
-        return np.linalg.solve(here.T, there.T)
+        return np.linalg.solve(here.T, there.T).astype(float, copy=False)
 
 
 class Emitter:

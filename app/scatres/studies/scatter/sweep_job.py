@@ -148,6 +148,6 @@ def with_search(asked: SweepJob, domain: Domain, orders: list[int] | None) -> tu
     except InputError as error:
         cause = str(error).split("; ")[0]
         return asked, [f"no resonances were sought beside these k: {cause}"]
-    if cause := _too_large(job, domain):
-        return asked, [f"no resonances were sought, nor narrow peaks, since {cause}; solve finds them"]
+    if reason := _too_large(job, domain):
+        return asked, [f"no resonances were sought, nor narrow peaks, since {reason}; solve finds them"]
     return job, notes if job.is_sweep else []
