@@ -51,7 +51,7 @@ def test_its_power_matches_mie(permittivity, position, direction, k, tol):
 def test_where_nothing_scatters_it_has_its_own_field(position):
     k, dipole = 0.6, Dipole(position, (1, 2, -1))
     points, p = np.array([(0.2, 0.1, 3), (-2.1, 0.5, 3), (4, 4, 9)]), np.array(dipole.direction)
-    result = scatres.scatter(sphere(1 + 1e-9, 2, 3), k, dipole, 1e-3, points=points, resonances=False)
+    result = scatres.scatter(sphere(1 + 1e-9, 2, 3), k, dipole, 1e-4, points=points, resonances=False)
 
     def exact(x):
         r = np.linalg.norm(x - position, axis=1)[:, None]
@@ -70,7 +70,7 @@ def test_where_nothing_scatters_it_has_its_own_field(position):
     r, z = function.function_space.tabulate_dof_coordinates()[:, :2].T
     both = np.stack(exact(np.outer(r, outward) - np.outer(z, down)), axis=1)
     both = both @ np.transpose([outward, around, -down])
-    assert function.x.array.reshape(-1, 2, 3) == pytest.approx(both, abs=3e-3)
+    assert function.x.array.reshape(-1, 2, 3) == pytest.approx(both, rel=1e-6, abs=3e-3)
 
 
 @pytest.mark.slow
