@@ -18,6 +18,9 @@ from scatres.studies.solve.outcome import Outcome
 ROUNDING = 1e-13
 # Wall data are checked at this many k of a sweep.
 CHECKED = 5
+# No error moves a peak with this |Im k| / |k| far enough to hide it from both meshes. Beside a place of
+# accumulation such resonances converge slowly, and the response does not wait for them.
+BROAD = WIDEST_JOIN / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +50,9 @@ class Bounds:
         if self.model > tol and (self.mesh < self.model)[short].all():
             return "rounding, where little is scattered, or the digits of the geometry's curves allow no less"
         if (self.orders > np.maximum(tol, self.mesh))[short].all():
-            return "the sum over azimuthal orders converges too slowly; move the points away from the walls"
+            return (
+                "the sum over azimuthal orders converges too slowly; move points or a dipole off the surfaces"
+            )
         if ((self.blur > ROUNDING_SAFETY * tol) & (self.mesh + self.peak < self.blur))[short].all():
             return "that is on a peak so narrow that rounding in its place allows no less"
         return None
@@ -77,6 +82,9 @@ def changes(now: Response, before: Response, points: Real) -> Real:
         np.abs(new.cross_section - old.cross_section) / scattered,
         np.abs(new.absorption - old.absorption) / (np.maximum(*powers) + TINY),
     ]
+    if new.dipole:
+        now_share, share = (w.cross_section / (w.cross_section + w.absorption) for w in (new, old))
+        parts.append(np.abs(share / now_share - 1))
     if len(points):
         values, earlier = new.field(now.evaluator, points), old.field(before.evaluator, points)
         shares = np.linalg.norm(values - earlier, axis=2) / new.sizes(values, points.shape[1])
@@ -89,11 +97,13 @@ def _beside_poles(k: Real, poles: Outcome | None) -> tuple[Real, Real]:
     peak, blur = np.zeros(len(k)), np.zeros(len(k))
     if poles is None or poles.estimate is None:
         return peak, blur
-    values = poles.solution.pairs.k
+    values, dispersive = poles.solution.pairs.k, poles.solution.discretisation.domain.scene.is_dispersive
     errors, rounding = (
         np.minimum(e, WIDEST_JOIN) * np.abs(values) for e in (poles.estimate.total, poles.estimate.rounding)
     )
     for pole, error, noise in zip(values, errors, rounding, strict=True):
+        if dispersive and abs(pole.imag) > BROAD * abs(pole):
+            continue
         distances = np.abs(k - pole) + TINY
         peak = np.maximum(peak, np.where(distances < 2 * error, 2 * error / distances, 0))
         blur += 2 * noise / distances * np.where(distances < 2 * error, 2, abs(pole.imag) / distances)

@@ -58,10 +58,6 @@ class Plan(NamedTuple):
         return searches
 
 
-def _is_measured(scene: Scene, material: int) -> bool:
-    return bool(material and getattr(scene.parts[material - 1].permittivity, "origin", None))
-
-
 def _own_places(scene: Scene, region: Region) -> Iterator[Place]:
     if scene.wave.vector:
         radius = min(NEAR_STATIC * region.reach, STATIC_AT_MOST)
@@ -70,7 +66,7 @@ def _own_places(scene: Scene, region: Region) -> Iterator[Place]:
         )
     for tag, medium in scene.media.items():
         yield from accumulation.own_places(
-            medium, scene.frame.size, scene.name_of(tag), _is_measured(scene, tag)
+            medium, scene.frame.size, scene.name_of(tag), tag in scene.measured
         )
 
 
@@ -135,7 +131,7 @@ def _places(domain: Domain, region: Region, box: Region) -> list[Place]:
         (second, other), (first, one) = sorted(zip(contact[:2], media, strict=True))
         names = f"{scene.name_of(first)} and {scene.name_of(second)}"
         near_limit = accumulation.NEAR_LIMIT_REVOLVED * scene.space.revolved
-        if _is_measured(scene, first) or _is_measured(scene, second):
+        if scene.measured.keys() & {first, second}:
             near_limit = accumulation.NEAR_MEASURED
         places += accumulation.contact_places(one, other, contact.angle, scene.frame.size, names, near_limit)
     near = box.padded(NEAR_BOX * min(box.width, box.height))
