@@ -47,48 +47,42 @@ def _sweep(reduction: Reduction, task: Task, known: list[Root]) -> list[Root]:
     return search.sweep(reduction.model, tiles, task.area, known)
 
 
-def _estimated(model: DenseModel, task: Task, known: list[Root]) -> list[Root]:
-    """`known`, and the roots to which the model's own estimates lead."""
-    box = task.box
+def _estimated(reduction: Reduction, task: Task, known: list[Root]) -> list[Root]:
+    """`known`, and the roots to which the estimates of a dense model lead."""
+    model, box = reduction.model, task.box
+    assert isinstance(model, DenseModel)
     guesses = on_root(model.comm, partial(model.estimates, complex(box.middle.real, ABOVE * box.width)))
-    return polish(
-        model, guesses[task.area.padded(min(BESIDE * task.room, box.width / 10)).encloses(guesses)], known
-    )
+    near = task.area.padded(min(BESIDE * task.room, box.width / 10))
+    return polish(model, guesses[near.encloses(guesses)], known)
 
 
 def _searched(reduction: Reduction, task: Task, count: Count, roots: list[Root]) -> list[Root]:
     """The roots, and those that ever dearer searches add until there are as many as the `count`."""
-    model, area, expected = reduction.model, area_of(count, task), count.expected or 0
-    if isinstance(model, DenseModel) and search.found_in(area, roots) < expected:
-        roots = _estimated(model, task, roots)
+    area, expected = area_of(count, task), count.expected or 0
     if search.found_in(area, roots) < expected:
         roots = _sweep(reduction, task, roots)
     if search.found_in(area, roots) < expected:
-        roots = search.search_harder(model, count.box, area, expected, roots)
+        roots = search.search_harder(reduction.model, count.box, area, expected, roots)
     return roots
 
 
-class _Counter:
-    """The count of a reduction's model. It stands as long as the model does."""
-
-    def __init__(self, reduction: Reduction, task: Task) -> None:
-        self.reduction, self.task = reduction, task
-        self._counts: dict[tuple[int, float], Count] = {}
-
-    def __call__(self, strictness: float = 1.0) -> Count:
-        if (key := (len(self.reduction.basis), strictness)) not in self._counts:
-            self.task.progress("counting")
-            self._counts[key] = take_count(self.reduction, self.task, strictness)
-        return self._counts[key]
+def _refined(reduction: Reduction, task: Task, roots: list[Root]) -> Refined:
+    """A model that is factored at each k is dear to count, so each new one is first searched by estimates."""
+    if not isinstance(reduction.model, DenseModel):
+        return refined(reduction, roots, task)
+    for _ in range(MOST_COUNTS):
+        size = len(reduction.basis)
+        found = refined(reduction, _estimated(reduction, task, roots), task)
+        if size == len(reduction.basis):
+            break
+        roots = found.roots
+    return found
 
 
 def _first_roots(reduction: Reduction, task: Task) -> list[Root]:
     if task.guesses is not None:
         return polish(reduction.model, task.guesses, [])
-    if isinstance(model := reduction.model, DenseModel):
-        # Its count costs more than its estimates, and is taken once their ghosts are gone.
-        return _estimated(model, task, [])
-    return _sweep(reduction, task, [])
+    return [] if isinstance(reduction.model, DenseModel) else _sweep(reduction, task, [])
 
 
 def _first_search(reduction: Reduction, task: Task) -> tuple[bool, Refined]:
@@ -100,7 +94,7 @@ def _first_search(reduction: Reduction, task: Task) -> tuple[bool, Refined]:
             k = np.array([root.k for root in roots])
             reduction.settle(_trust(reduction, k, task))
             roots = polish(reduction.model, k, [])
-        found = refined(reduction, roots, task)
+        found = _refined(reduction, task, roots)
         alike = max(map(len, clusters(found.pairs.k, np.full(len(found.pairs.k), ALIKE / 2))), default=0)
         if alike < reduction.probes.shape[1]:
             return settled, found
@@ -109,22 +103,25 @@ def _first_search(reduction: Reduction, task: Task) -> tuple[bool, Refined]:
 
 def solve_in(reduction: Reduction, task: Task) -> Eigenpairs:
     """The eigenpairs, from a reduction that may serve other work too."""
-    counter, fruitless = _Counter(reduction, task), 0
     settled, (roots, pairs) = _first_search(reduction, task)
-    # Estimates may miss a root, which only the count tells.
-    counted = task.counted or isinstance(reduction.model, DenseModel)
-    for remaining in range(MOST_COUNTS, -1, -1):
-        count = counter(4.0**fruitless) if counted else uncounted(reduction, task.box)
-        area = area_of(count, task)
-        found = search.found_in(area, roots)
-        if count.expected in (None, found) or fruitless == ATTEMPTS or not remaining:
+    count, counted_size, fruitless = None, 0, 0
+    # Estimates may miss a root, which only a count tells. One is enough where none is asked for.
+    rounds = MOST_COUNTS if task.counted else int(isinstance(reduction.model, DenseModel))
+    for remaining in reversed(range(rounds)):
+        # A count stands as long as its model does.
+        if count is None or counted_size != len(reduction.basis) or fruitless:
+            task.progress("counting")
+            count, counted_size = take_count(reduction, task, 4.0**fruitless), len(reduction.basis)
+        found = search.found_in(area := area_of(count, task), roots)
+        if count.expected in (None, found) or fruitless == ATTEMPTS or (task.counted and not remaining):
             break
         task.progress("searching harder")
         roots = _searched(reduction, task, count, roots)
         fruitless += search.found_in(area, roots) == found
-        roots, pairs = refined(reduction, roots, task)
-    pairs = pairs.taken(np.flatnonzero(area.encloses(pairs.k)))
-    return pairs.inside(count if settled else count._replace(expected=None))
+        roots, pairs = _refined(reduction, task, roots)
+    count = count or uncounted(reduction, task.box)
+    pairs = pairs.taken(np.flatnonzero(area_of(count, task).encloses(pairs.k)))
+    return pairs.inside(count if settled and task.counted else count._replace(expected=None))
 
 
 def solve(operator: Operator, task: Task) -> Eigenpairs:
