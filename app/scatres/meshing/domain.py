@@ -36,14 +36,18 @@ class Contact(NamedTuple):
     """Medium `first` touches medium `second`, and forms a wedge of this `angle` at `place`.
 
     The angle, in radians, is the one farthest from π along their interface, and is π if that is smooth. At
-    the tip of a cone, `on_axis`, it is the cone's whole opening. `place` is x + iy in the user's coordinates.
+    the tip of a cone, `on_axis`, it is the cone's whole opening. `place` is for the user.
+
+    A metal at a junction or a cone has instead the wedge with the same critical contrasts, which lies in a
+    medium with `scale` times the second one's a.
     """
 
     first: int
     second: int
     angle: float
-    place: complex
+    place: str
     on_axis: bool = False
+    scale: float = 1.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -97,6 +101,11 @@ class Domain:
         raise NotImplementedError
 
     @property
+    def metals(self) -> list[int]:
+        """The media whose a can be negative."""
+        return [material for material, each in self.sampled.items() if -1 in each.signs]
+
+    @property
     def unbounded(self) -> list[int]:
         """The media that may hold waves of any shortness: those whose a changes its sign."""
         return [material for material, each in self.sampled.items() if len(each.signs) > 1]
@@ -106,11 +115,10 @@ class Domain:
 
         There are none at all without an admittance or a metal.
         """
-        metals = any(-1 in each.signs for each in self.sampled.values())
-        if not metals and not any(wall.admittance for wall in self.walls.values()):
+        if not self.metals and not any(wall.admittance for wall in self.walls.values()):
             return np.zeros(0)
         along_rims = self.scene.space.solid if along_rims is None else along_rims
-        return surface_wavenumbers(self.scene, self.surface, k, along_rims, safety)
+        return surface_wavenumbers(self.scene, self.surface, k, along_rims, safety, self.metals)
 
     def divided(self, lengths: Real, settings: Settings) -> Self:
         """The domain with at most these `lengths` of its surface's facets, if it made its cells."""

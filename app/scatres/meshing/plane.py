@@ -88,9 +88,18 @@ class PlaneDomain(Domain):
         back = sides[:, 0] == VOID
         ends[back], sides[back] = ends[back, ::-1], sides[back, ::-1]
         bulges[back] *= (-1) ** np.arange(bulges.shape[1])
-        wedge = wedges_at(self.fans, ends, mesh.tags[edges] > 0, sides[:, 0])
+        metal = np.isin(sides, self.metals)
+        wedge = wedges_at(
+            self.fans, ends, mesh.tags[edges] > 0, np.where(metal[:, 1], sides[:, 1], sides[:, 0])
+        )
         return along_edges(
-            mesh.points[ends], bulges, mesh.tags[edges], sides, wedge, self.scene.space.revolved
+            mesh.points[ends],
+            bulges,
+            mesh.tags[edges],
+            sides,
+            metal.any(axis=1),
+            wedge,
+            self.scene.space.revolved,
         )
 
     def remeshed(self, boundary: Boundary, most_edges: int) -> Self:

@@ -5,10 +5,15 @@ Such a wave decays away from its surface at a rate κ, and so has the wavenumber
 escapes a mesh that is sized for the bulk, and it hardly changes what the obstacles scatter.
 """
 
+from collections.abc import Collection, Sequence
+from functools import reduce
+from operator import and_, or_
+
 import numpy as np
 
 from scatres.meshing.sizes import values_at
 from scatres.meshing.surface import Surface
+from scatres.problem.array_types import Indices, Mask
 from scatres.problem.geometry.chain import Real
 from scatres.problem.geometry.shapes import Points
 from scatres.problem.scene import Scene
@@ -63,34 +68,51 @@ def _on_metal(
     return np.where(bound, outer.real, 0), np.where(bound, kappa**2, 0)
 
 
+def _squares(base: Real, decay: Real, safety: float) -> Real:
+    return np.nan_to_num(base + decay * np.where(decay > 0, safety**2, 1), nan=np.inf, posinf=np.inf)
+
+
 def surface_wavenumbers(
-    scene: Scene, surface: Surface, k: Points, along_rims: bool, safety: float = 1
+    scene: Scene, surface: Surface, k: Points, along_rims: bool, safety: float, metals: Collection[int]
 ) -> Real:
     """For each facet, the largest wavenumber of a wave that is bound to it at any of `k`, or 0.
 
     Waves `along_rims` run along a corner's edge, and so do not cross a section. The laws are asymptotic, and
     κ is taken `safety` times as large as they say.
     """
-    squares, curvature = (
-        np.zeros(len(surface.tags)),
-        surface.curvature * (1 if along_rims else FALSE_PLASMONS),
-    )
-    kinds = np.column_stack([surface.tags, surface.sides])
+    curvature = surface.curvature * (1 if along_rims else FALSE_PLASMONS)
+    wedge = np.where(along_rims, surface.wedge, np.pi)
+
+    def on_metal(at: Indices, sides: Sequence[int], gaps: Real) -> tuple[Real, Mask]:
+        """The squares between two media, and where the first has the larger |a|."""
+        media = [coefficients(scene, side, k, surface.middles[at]) for side in sides]
+        a, bulk = [a for a, _ in media], [k * k * b / a for a, b in media]
+        laws = _on_metal(bulk, a, gaps[at].T[:, :, None], curvature[at, None], wedge[at, None])
+        return _squares(*laws, safety), np.abs(a[0].real) > np.abs(a[1].real)
+
+    def on_facets(at: Indices, tag: int, sides: Sequence[int]) -> Real:
+        if tag > 0:
+            a, b = coefficients(scene, sides[0], k, surface.middles[at])
+            given = scene.walls[tag].admittance, surface.gaps[at, :1], wedge[at, None]
+            return _squares(*_on_wall(k, k * k * b / a, *given), safety)
+        squares = on_metal(at, sides, surface.gaps)[0]
+        metal = [side for side in sides if side in metals]
+        others = sorted({side for side in surface.sides.ravel().tolist() if side >= 0 and side not in metals})
+        if len(metal) != 1 or len(others) < 2 or any(scene.media[side].varies for side in others):
+            return squares
+        # A gap to a dielectric, however narrow, holds no shorter wave than if the dielectric filled it,
+        # unless the metal's |ε| lies between those of the two.
+        each, larger = zip(
+            *(on_metal(at, [*metal, side], surface.clearances) for side in others), strict=True
+        )
+        apart = reduce(and_, larger) | ~reduce(or_, larger)
+        return np.where(apart, np.minimum(squares, reduce(np.maximum, each)), squares)
+
+    squares, kinds = np.zeros(len(surface.tags)), np.column_stack([surface.tags, surface.sides])
     for kind in np.unique(kinds, axis=0):
         (tag, *sides), rows = kind.tolist(), np.flatnonzero((kinds == kind).all(axis=1))
-        if tag > 0 and not scene.walls[tag].admittance:
-            continue
-        for at in np.array_split(rows, len(rows) * len(k) // BATCH + 1):
-            media = [coefficients(scene, side, k, surface.middles[at]) for side in sides[: 1 + (tag < 0)]]
-            a, bulk = [a for a, _ in media], [k * k * b / a for a, b in media]
-            gaps, wedge = surface.gaps[at].T[:, :, None], np.where(along_rims, surface.wedge[at, None], np.pi)
-            with np.errstate(all="ignore"):
-                if tag > 0:
-                    base, decay = _on_wall(k, bulk[0], scene.walls[tag].admittance, gaps[0], wedge)
-                elif ((a[0] / a[1]).real < 0).any():
-                    base, decay = _on_metal(bulk, a, gaps, curvature[at, None], wedge)
-                else:
-                    continue
-            total = np.nan_to_num(base + decay * np.where(decay > 0, safety**2, 1), nan=np.inf, posinf=np.inf)
-            squares[at] = total.max(axis=1, initial=0)
+        if scene.walls[tag].admittance if tag > 0 else any(side in metals for side in sides):
+            for at in np.array_split(rows, len(rows) * len(k) // BATCH + 1):
+                with np.errstate(all="ignore"):
+                    squares[at] = on_facets(at, tag, sides).max(axis=1, initial=0)
     return np.sqrt(squares)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy.linalg import eigvals
+from scipy.linalg import eigvals, eigvalsh
 
 from scatres.problem.array_types import Real
 
@@ -14,6 +14,10 @@ DEGREE = 14
 THINNEST = 1e-6
 # Higher powers are smooth enough for any degree that is used.
 HIGHEST = 2.9
+# A field that runs into a metal's corner goes as r^(iξ). These ξ show the range of contrasts that allow one.
+WAVES = (0.02, 0.3, 1.0, 3.0)
+# A wedge thinner than this has every contrast that matters. Past the inverse of the second, one is rounding.
+CUSP, NO_CONTRAST = 1e-3, 1e-7
 
 _X, _WEIGHTS = legendre.leggauss(2 * DEGREE)
 # The two linear functions, with the integrals of Legendre's polynomials between them.
@@ -23,14 +27,14 @@ _BASIS[:, 1:-1] = legendre.legint(np.eye(DEGREE)[:, 1:], lbnd=-1)
 _VALUES, _SLOPES = legendre.legval(_X, _BASIS), legendre.legval(_X, legendre.legder(_BASIS))
 
 
-def _eigenvalues(
+def _matrices(
     angles: Sequence[float],
     a: Sequence[complex],
     fixed: Sequence[bool] | None,
     polar: float | None,
     order: int,
-) -> np.ndarray:
-    """Of the Laplacian on a circle, or on a sphere from the angle `polar`, without that of the constant."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """The stiffness and the mass on a circle, or on a sphere from the angle `polar`."""
     size = DEGREE * len(angles) + 1
     stiffness, mass = np.zeros((2, size, size), complex)
     start = polar or 0.0
@@ -45,7 +49,18 @@ def _eigenvalues(
     if fixed is None:
         basis[-1, 0] = 1
     basis = basis[:, slice(size - 1) if fixed is None else slice(int(fixed[0]), size - fixed[1])]
-    values = eigvals(basis.T @ stiffness @ basis, basis.T @ mass @ basis)
+    return basis.T @ stiffness @ basis, basis.T @ mass @ basis
+
+
+def _eigenvalues(
+    angles: Sequence[float],
+    a: Sequence[complex],
+    fixed: Sequence[bool] | None,
+    polar: float | None,
+    order: int,
+) -> np.ndarray:
+    """Of the Laplacian there, without that of the constant."""
+    values = eigvals(*_matrices(angles, a, fixed, polar, order))
     values = values[np.argsort(np.abs(values))][int(not order and not any(fixed or ())) :]
     return values[np.isfinite(values)]
 
@@ -72,3 +87,23 @@ def of_cones(
     ]
     powers = np.sqrt(np.concatenate(values) + 0.25) - 0.5
     return powers.real[np.abs(powers) < HIGHEST]
+
+
+def critical_range(
+    angles: Sequence[float], a: Real, soft: Sequence[bool] | None, polar: float | None, poles: Sequence[bool]
+) -> tuple[float, float]:
+    """The least and the greatest -a of a metal for which a field runs into the point, and never returns.
+
+    The metal fills the wedges, or the cones from the angle `polar`, whose `a` is given as 0.
+    """
+    found, angles = [], np.maximum(angles, CUSP).tolist()
+    for order in (0,) if polar is None else (0, 1):
+        fixed = soft and [s or (p and order > 0) for s, p in zip(soft, poles, strict=True)]
+        forms = [_matrices(angles, each.tolist(), fixed, polar, order) for each in (a, 1.0 * (a == 0))]
+        for wave in WAVES:
+            around, metal = ((s + (wave**2 + (polar is not None) / 4) * m).real for s, m in forms)
+            shares = eigvalsh(around, around + metal)
+            found += [
+                share / (1 - share) for share in shares.tolist() if NO_CONTRAST < share < 1 - NO_CONTRAST
+            ]
+    return min(found), max(found)

@@ -53,7 +53,8 @@ class BorrowedDomain(DrawnDomain):
         order = (sides[at, :1] == VOID) ^ np.arange(2)
         ends = (drawing.points[drawing.ends[at[:, None], order]] - self.frame.center) / self.frame.size
         bulges, wedge = np.zeros((len(at), bulge.TERMS), complex), np.full(len(at), np.pi)
-        return along_edges(ends, bulges, tags[at], sides[at[:, None], order], wedge, layout.meridian)
+        metal = np.isin(sides[at], self.metals).any(axis=1)
+        return along_edges(ends, bulges, tags[at], sides[at[:, None], order], metal, wedge, layout.meridian)
 
     def unknowns(self, level: Level) -> int:
         topology, order = self.drawn.mesh.topology, level.degree * 2**level.refine

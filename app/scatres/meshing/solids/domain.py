@@ -68,7 +68,7 @@ class SolidDomain(Domain):
     @property
     def unbounded(self) -> list[int]:
         """A negative density has surface waves of any shortness here, for want of mirrored cells."""
-        return [material for material, each in self.sampled.items() if -1 in each.signs]
+        return self.metals
 
     def divided(self, lengths: Real, settings: Settings) -> Self:
         surface, sizes = self.surface, dict(self.spacing.on_walls)

@@ -23,4 +23,4 @@ def walls_of(mesh: Tetrahedra) -> Surface:
     lengths = np.linalg.norm(np.diff(skin.points[skin.edges], axis=1)[:, 0], axis=1)[skin.side_edges[at]]
     sides, none = np.column_stack([mesh.materials[cells], np.full(len(at), VOID)]), np.zeros(len(at))
     gaps, wedge = gaps_between(x, normals, skin.longest[at] / 3), angles[skin.side_edges[at]].min(axis=1)
-    return Surface(skin.tags[at], sides, x[:, 0], lengths.mean(axis=1), gaps, none, wedge, none)
+    return Surface(skin.tags[at], sides, x[:, 0], lengths.mean(axis=1), gaps, gaps, none, wedge, none)

@@ -29,6 +29,10 @@ STRONGEST = 9.0
 NEAR_FITTED_POLE = 0.8
 # A region that stays this share of those distances away from a place is solved whole.
 CLOSEST = 0.2
+# How a cause names a corner, and what helps there.
+CORNER, CUSP, REMEDY = "meet in a", "cusp", "round it, or part bodies that touch by a small gap"
+# A corner that is critical up to this contrast is a cusp.
+WIDEST = 30.0
 
 
 class Place(NamedTuple):
@@ -94,9 +98,9 @@ def widest_contrast(angle: float) -> float:
 
 
 def contact_places(
-    one: Medium, other: Medium, angle: float, size: float, names: str, near_limit: float
+    one: Medium, other: Medium, angle: float, size: float, names: str, near_limit: float, at: str
 ) -> Iterator[Place]:
-    """Those of two uniform media that touch, with a wedge of `angle` as their sharpest.
+    """Those of two uniform media that touch, with their sharpest wedge, of `angle`, `at` a point.
 
     Around the limit of the plasmons, the share `near_limit` is left out at least.
     """
@@ -106,10 +110,7 @@ def contact_places(
     top, bottom, widest = first[0] * second[1], first[1] * second[0], widest_contrast(angle)
     cause = f"the permittivities of {names} are opposite"
     if widest > 1 + NEAR_CRITICAL:
-        cause = (
-            f"the permittivities of {names} have a ratio from -{widest:.3g} to -{1 / widest:.3g}, which is "
-            f"critical for their corners (round these to narrow it)"
-        )
+        cause = f"{names} {CORNER} {CUSP if widest > WIDEST else 'corner'} at {at}"
     for ratio in np.geomspace(
         1 / widest, widest, 1 + 2 * int(np.ceil(np.log(widest) / NEAR_CRITICAL))
     ).tolist():

@@ -48,6 +48,13 @@ class Medium:
         value = complex(permittivity)
         return replace(self, b=value) if self.disperses == "b" else replace(self, a=1 / value)
 
+    def scaled(self, factor: float) -> "Medium":
+        """The uniform medium with this many times its a."""
+        dispersion = self.dispersion and Dispersion(
+            tuple(c / factor for c in self.dispersion.numerator), self.dispersion.denominator
+        )
+        return replace(self, a=derived(lambda a: a * factor, self.a), dispersion=dispersion)
+
     def at(self, k: complex) -> "Medium":
         """The medium as it is at one wavenumber."""
         if self.dispersion is None:

@@ -31,6 +31,8 @@ MOST_ROUNDS = 40
 NEAR_ROUNDING, PATIENCE, PATIENCE_WITH_GHOSTS = 1e-8, 3, 12
 # A root that is left with a larger error is not listed. It stays in the count, which then is not met.
 UNCONVERGED = 1e-4
+# This near a pole of the DtN map, rounding swamps a value's residual. Another circle moves the pole away.
+ON_POLE = 1e-6
 # By itself, a correction gains up to this factor, and a tenth of what it gains through the basis. Where that
 # is enough, the basis need not grow for the last one.
 PLAIN_GAIN = 200.0
@@ -101,6 +103,8 @@ def refined(reduction: Reduction, roots: list[Root], task: Task) -> Refined:
         patience = PATIENCE if error < NEAR_ROUNDING else PATIENCE_WITH_GHOSTS
         stalled = worst[-1] > worst[-1 - patience] / 2 or len(worst) > PATIENCE_WITH_GHOSTS + MOST_ROUNDS
         if stalled or not reduction.extend(corrections[:, excess > 0.1]):
-            return Refined(roots, pairs.taken(np.flatnonzero(pairs.errors < max(UNCONVERGED, task.accuracy))))
+            on_pole = np.abs(reduction.operator.dtn.symbols(k).dh).max(axis=-1, initial=0) > 1 / ON_POLE
+            listed = on_pole | (pairs.errors < max(UNCONVERGED, task.accuracy))
+            return Refined(roots, pairs.taken(np.flatnonzero(listed)))
         del pairs, corrections
         roots = polish(reduction.model, k, [])

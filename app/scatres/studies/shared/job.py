@@ -108,6 +108,16 @@ class Job:
             self._plans[domain] = plan_for(domain, self.window, self.box, self.settings)
         return self._plans[domain]
 
+    def narrow(self, domain: Domain, highest: int) -> None:
+        """Search no order above `highest` from now on, as coarser meshes have shown those to be empty."""
+        plan = self.plan(domain)
+        assert plan.bound is not None
+        self._plans[domain] = plan._replace(
+            searches=[search for search in plan.searches if search.order <= highest],
+            notes=(*plan.notes, f"the orders above m = {highest} were found empty on two coarser meshes"),
+            bound=plan.bound._replace(highest=highest, empty=True),
+        )
+
     @contextmanager
     def timed(self, stage: str) -> Iterator[None]:
         start = time.perf_counter()
@@ -151,6 +161,7 @@ class Job:
         with self.timed("mesh"):
             require_communicators(self.comm)
             domain = build_domain(self.comm, self.sized(), self.scaled, self.settings, degree)
+            self.plan(domain)  # a job that is refused is not meshed any finer
             domain = self._fitted(domain)
             modes = self.modes(domain, self.settings.tol)
             remarks = domain.remarks(self.scaled, self.settings, modes)
@@ -212,12 +223,18 @@ class Job:
     def task(self, accuracy: float = ACCURACY) -> Task:
         return Task(self.box, accuracy, self.progress)
 
-    def solve(self, discretisation: Discretisation, task: Task, guide: Guide | None = None) -> Solution:
-        """Carry out `task` in each of the job's searches."""
-        plan, solver = self.plan(discretisation.domain), solver_named(self.settings.solver)
-        searches, task = plan.searches, replace(task, room=plan.room)
-        if self.settings.solver == "reduced" and self.box.reach * discretisation.domain.radius < LOWEST:
-            searches = plan.merged
+    def searches_on(self, domain: Domain) -> list[Search]:
+        """Where the default solver cuts no slices, it takes all boxes of an order together."""
+        plan, unsliced = self.plan(domain), self.box.reach * domain.radius < LOWEST
+        return plan.merged if unsliced and self.settings.solver == "reduced" else plan.searches
+
+    def solve(
+        self, discretisation: Discretisation, task: Task, guide: Guide | None = None, order: int | None = None
+    ) -> Solution:
+        """Carry out `task` in each of the job's searches, or in those of one `order`."""
+        searches, solver = self.searches_on(discretisation.domain), solver_named(self.settings.solver)
+        searches = [search for search in searches if order in (None, search.order)]
+        task = replace(task, room=self.plan(discretisation.domain).room)
 
         def solve(operator: Operator, search: Search) -> Eigenpairs:
             label = f"degree {discretisation.level.degree}, {discretisation.size} unknowns"

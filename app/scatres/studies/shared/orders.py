@@ -28,10 +28,14 @@ MOST_ORDERS = 500
 
 
 class OrderBound(NamedTuple):
-    """No order above `highest` has a resonance. That is `proved`, or else rests on asymptotic laws."""
+    """No order above `highest` has a resonance. That is `proved`, or else rests on asymptotic laws.
+
+    If the highest itself should be `empty`, a resonance in it refutes the bound.
+    """
 
     highest: int
     proved: bool
+    empty: bool
 
 
 def _grid(boxes: Sequence[Region]) -> Complex:
@@ -85,4 +89,4 @@ def order_bound(domain: Domain, boxes: Sequence[Region], rims: Complex) -> Order
     # The Cartesian components of a vector field of order m have the orders m - 1 to m + 1. Where the bound is
     # no proof, that one order more must be empty, which tests it.
     proved = all(exact) and not on_surfaces.any() and not domain.scene.wave.vector
-    return OrderBound(int(highest) + (not proved), proved)
+    return OrderBound(int(highest) + (not proved), proved, not proved)

@@ -11,9 +11,8 @@ from scatres.errors import InputError
 from scatres.meshing.domain import Contact, Domain
 from scatres.meshing.sizes import values_at
 from scatres.operator.exterior.hankel import Complex
-from scatres.problem.drawings.drawing import place
 from scatres.problem.materials import accumulation
-from scatres.problem.materials.accumulation import Place, overlap
+from scatres.problem.materials.accumulation import CORNER, CUSP, REMEDY, Place, overlap
 from scatres.problem.materials.metal_corners import LEAST_EXPONENT, exponent
 from scatres.problem.materials.physics import Medium
 from scatres.problem.region import NOTCH, Region
@@ -85,7 +84,8 @@ def _around(boxes: Iterable[Region]) -> Complex:
 
 def _rims(box: Region, places: list[Place], scene: Scene) -> Complex:
     """Points all around what is searched. A small hole is sampled as finely as a long box."""
-    pieces = _boxes(box, places, scene) or [box]
+    if not (pieces := _boxes(box, places, scene)):
+        return np.zeros(0, complex)
     k = _around([*pieces, *(hole.around for hole in places)])
     return k[np.any([piece.holds(k, NOTCH**3) for piece in pieces], axis=0)]
 
@@ -96,6 +96,7 @@ def sized_for(scene: Scene, region: Region, box: Region) -> Scene:
     That constant is negative if the medium can be a metal.
     """
     media, k = dict(scene.media), _rims(box, accumulation.merged(_own_places(scene, region), region), scene)
+    k = k if len(k) else _around([box])
     for tag, medium in media.items():
         if medium.dispersion:
             eps = medium.dispersion(k / scene.frame.size)
@@ -117,11 +118,10 @@ def _uniform(domain: Domain, material: int, other: int) -> list[Medium]:
 
 def _contacts(domain: Domain) -> Iterator[tuple[Contact, Medium, Medium]]:
     """Each contact with the media on its two sides, unless no medium can be a metal."""
-    metals = any(-1 in each.signs for each in domain.sampled.values())
-    for contact in domain.contacts if metals or domain.scene.is_dispersive else ():
+    for contact in domain.contacts if domain.metals or domain.scene.is_dispersive else ():
         pair = contact.first, contact.second
         for one, other in product(_uniform(domain, *pair), _uniform(domain, *pair[::-1])):
-            yield contact, one, other
+            yield contact, one, other.scaled(contact.scale)
 
 
 def _places(domain: Domain, region: Region, box: Region) -> list[Place]:
@@ -133,7 +133,9 @@ def _places(domain: Domain, region: Region, box: Region) -> list[Place]:
         near_limit = accumulation.NEAR_LIMIT_REVOLVED * scene.space.revolved
         if scene.measured.keys() & {first, second}:
             near_limit = accumulation.NEAR_MEASURED
-        places += accumulation.contact_places(one, other, contact.angle, scene.frame.size, names, near_limit)
+        places += accumulation.contact_places(
+            one, other, contact.angle, scene.frame.size, names, near_limit, contact.place
+        )
     near = box.padded(NEAR_BOX * min(box.width, box.height))
     return [hole for hole in accumulation.merged(places, region) if overlap(hole.around, near)]
 
@@ -159,13 +161,20 @@ def _ill_posed(domain: Domain) -> Iterator[str]:
                 )
                 continue
             widest = accumulation.widest_contrast(contact.angle)
-            at = place(contact.place)
+            at = contact.place
             yield (
                 f"the metal's corners make this problem ill-posed: the permittivities of {names} have the "
                 f"ratio {ratio.real:.3g}, and from -{widest:.3g} to -{1 / widest:.3g} the corner at {at} "
                 f"swallows the wave, so that no mesh converges. Round the corners, as those of a real metal "
                 f"are"
             )
+
+
+def _causes(hole: Place) -> str:
+    """A corner, which takes in the other causes around it; or else all."""
+    causes = hole.cause.split("; ")
+    corners = sorted((cause for cause in causes if CORNER in cause), key=lambda cause: CUSP not in cause)
+    return corners[0] if corners else ", and where ".join(causes)
 
 
 def _left_out(hole: Place, shown: Region, scene: Scene) -> str:
@@ -175,10 +184,8 @@ def _left_out(hole: Place, shown: Region, scene: Scene) -> str:
         where += (
             f" (wavelengths from {units.wavelength(re1):.5g} to {units.wavelength(re0):.5g} {units.unit})"
         )
-    return (
-        f"the part with {where} was left out: resonances accumulate where {hole.cause}, and have no count "
-        f"there"
-    )
+    remedy = f"; to get nearer, {REMEDY}" if CORNER in hole.cause else ""
+    return f"the part with {where} was left out, as resonances accumulate where {_causes(hole)}{remedy}"
 
 
 def plan_for(domain: Domain, window: Window, box: Region, settings: Settings) -> Plan:
@@ -189,8 +196,14 @@ def plan_for(domain: Domain, window: Window, box: Region, settings: Settings) ->
     holes = [(hole, shared) for hole in places if (shared := overlap(hole.around, window.region))]
     notes += [_left_out(hole, shared, scene) for hole, shared in holes]
     window = window._replace(left_out=tuple(hole.around for hole, _ in holes))
-    if not accumulation.around(window.region, window.left_out):
-        raise InputError(f"nothing of the region can be searched, as {notes[-1]}; choose a region beside it")
+    # Below a cusp's part, waves run into it too, and endless orders would be searched for nothing.
+    hopeless = not window.searched and any(f"{CORNER} {CUSP}" in hole.cause for hole in places)
+    if hopeless or not accumulation.around(window.region, window.left_out):
+        hole = max(holes, key=lambda each: each[1].width * each[1].height)[0]
+        raise InputError(
+            f"nothing of the region can be searched, as resonances accumulate where {_causes(hole)}; "
+            f"{REMEDY if CORNER in hole.cause else 'choose a region beside it'}"
+        )
     boxes = [(piece, False) for piece in _boxes(box, places, scene)]
     if not scene.kind.surroundings.branch_cut and window.region.re0 < -NOTCH < box.im1:
         # A contour leaves out the quadrant of the plane's branch cut, so its mirror image is searched.

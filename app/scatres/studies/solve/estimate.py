@@ -101,6 +101,11 @@ def _agree(before: Complex, now: Complex) -> bool:
     )
 
 
+def settled(before: dict[Search, Complex], now: dict[Search, Complex]) -> bool:
+    """Whether two levels answer test waves alike, in each search."""
+    return all(map(_agree, before.values(), now.values()))
+
+
 def estimate(solution: Solution, current: Snapshot, previous: Snapshot) -> Estimate:
     discretisation, pairs = solution.discretisation, solution.pairs
     k, size = pairs.k, np.abs(pairs.k)
@@ -124,6 +129,6 @@ def estimate(solution: Solution, current: Snapshot, previous: Snapshot) -> Estim
     width = np.maximum(np.abs(k.imag), 1e-300)
     q = np.maximum(factor * np.abs(change.imag) / width, mesh * np.minimum(size / width, Q_LAG))
 
-    settled = all(map(_agree, previous.responses.values(), current.responses.values()))
+    agree = settled(previous.responses, current.responses)
     vanished = np.delete(previous.k, matched[matched >= 0])
-    return Estimate(mesh, truncation, SOLVER_SAFETY * pairs.errors, rounding, geometry, q, vanished, settled)
+    return Estimate(mesh, truncation, SOLVER_SAFETY * pairs.errors, rounding, geometry, q, vanished, agree)

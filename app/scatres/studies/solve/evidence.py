@@ -18,9 +18,9 @@ def _orders(job: Job, outcome: Outcome) -> str | None:
     bound = job.plan(outcome.solution.discretisation.domain).bound
     if bound is None:
         return "chosen" if job.scene.space.revolved else None
-    if bound.proved:
-        return "proved"
-    return "unknown" if any(entry.order == bound.highest for entry in outcome.entries) else "asymptotic"
+    if bound.empty and any(entry.order == bound.highest for entry in outcome.entries):
+        return "unknown"
+    return "proved" if bound.proved else "asymptotic"
 
 
 def evidence_of(job: Job, outcome: Outcome) -> Evidence:

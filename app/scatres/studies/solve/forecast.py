@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from scatres.meshing.cells.triangulation import INTERFACE
+from scatres.meshing.domain import Domain, Level
 from scatres.meshing.sizes import PHASE_PER_CELL, VERTEX_DENSITY, Sampled, outer_radius
 from scatres.meshing.surface import Surface
 from scatres.meshing.surface_waves import surface_wavenumbers
@@ -19,6 +20,8 @@ from scatres.studies.shared.job import Job
 LONG = 120.0
 # In two dimensions: the unknowns to a vertex, and the seconds for each unknown in one slice, over all levels.
 PER_VERTEX, SECONDS_PER_UNKNOWN = 49, 1e-4
+# A dispersive medium takes this many times as long, and so many seconds more for each search.
+SLOWER_IF_DISPERSIVE, SECONDS_PER_DISPERSIVE = 3.0, 1.5
 # A slice holds this many modes, and spans this range of k at most.
 MODES_PER_SLICE, WIDEST_SLICE = 60.0, 5.0
 # In three: the unknowns in a cube of one cell's size, and the seconds for 1e5, which grow as a square.
@@ -67,10 +70,9 @@ def _surface_wavenumber(job: Job) -> float:
     media = {n: medium.at(job.region.middle) for n, medium in scene.media.items() if not medium.varies}
     sides = np.array([*((0, VOID) for _ in scene.walls), *((0, n) for n in media)])
     tags, zero = np.array([*scene.walls, *(INTERFACE for _ in media)]), np.zeros(len(sides))
-    flat = Surface(
-        tags, sides, np.outer(zero, scene.frame.origin), zero, np.inf + 0.0 * sides, zero, np.pi + zero, zero
-    )
-    waves = surface_wavenumbers(replace(scene, media=media), flat, k, False)
+    far = np.full(sides.shape, np.inf)
+    flat = Surface(tags, sides, np.outer(zero, scene.frame.origin), zero, far, far, zero, np.pi + zero, zero)
+    waves = surface_wavenumbers(replace(scene, media=media), flat, k, False, 1, list(media))
     return float(waves[np.isfinite(waves)].max(initial=0))
 
 
@@ -121,18 +123,37 @@ def _seconds(job: Job, parts: list[_Extent]) -> float:
     return float(SECONDS_PER_UNKNOWN * unknowns * slices)
 
 
+def _span(seconds: float) -> str:
+    return "minutes" if seconds < 3600 else "hours" if seconds < 2 * 86400 else "days"
+
+
+def forecast_on(job: Job, domain: Domain, level: Level) -> str | None:
+    """The same from the mesh and the searches, which show what thin layers and metals cost."""
+    searches, unknowns = len(job.searches_on(domain)), job.unknowns(domain, level)
+    per_search = SECONDS_PER_UNKNOWN * unknowns
+    if job.scene.is_dispersive:
+        per_search = SLOWER_IF_DISPERSIVE * per_search + SECONDS_PER_DISPERSIVE
+    if job.scene.space.solid or (seconds := searches * per_search / job.comm.size) < LONG / 2:
+        return None
+    text = f"this job will take {_span(seconds)}: its shapes, thin layers and gaps need {unknowns} unknowns"
+    if searches == 1:
+        return text
+    remedy = "fewer --orders, " if job.scene.space.revolved else ""
+    return f"{text}, in each of {searches} searches. Try {remedy}a narrower band or a larger --tol"
+
+
 def forecast(job: Job) -> str | None:
     """A warning for a job that will take minutes or more, or None. Nothing is meshed for it."""
     parts = _parts(job)
     seconds = _seconds(job, parts) / job.comm.size
     if seconds < LONG:
         return None
-    span = "minutes" if seconds < 3600 else "hours" if seconds < 2 * 86400 else "days"
     count = float(f"{max(_resonances(job, parts), 1):.2g}")
     across = float(f"{job.scaled.reach / np.pi:.2g}")
     text = (
-        f"this job will take {span}: the obstacles are {across:g} wavelengths across, and by Weyl's law they "
-        f"have about {count:g} resonances in this range of Re k, of which a shallow region holds a part"
+        f"this job will take {_span(seconds)}: the obstacles are {across:g} wavelengths across, and by "
+        f"Weyl's law they have about {count:g} resonances in this range of Re k, of which a shallow region "
+        f"holds a part"
     )
     if job.scene.units.unit is None:
         text += ". Note that k is 2π over the wavelength, not a frequency; for hertz, give --unit and --band"

@@ -7,12 +7,14 @@ import numpy as np
 from scatres.meshing.domain import Domain, Level
 from scatres.runtime.notice import Notice
 from scatres.solvers.eigenpairs import ACCURACY
+from scatres.solvers.reduced.refine import ON_POLE
 from scatres.studies.shared import levels
 from scatres.studies.shared.job import Job
 from scatres.studies.shared.refinement import Attempt, refine
 from scatres.studies.solve.estimate import OWN_SAFETY, Snapshot, estimate
-from scatres.studies.solve.forecast import forecast
+from scatres.studies.solve.forecast import forecast, forecast_on
 from scatres.studies.solve.outcome import Outcome, miss_of
+from scatres.studies.solve.survey import survey
 
 # The shares of the tolerance that go to the solver, at the first level and later, and to the DtN truncation.
 FIRST_SHARE, SOLVER_SHARE, TRUNCATION_SHARE = 1 / 30, 1 / 100, 1 / 50
@@ -23,8 +25,6 @@ GOOD_GUESS = 1e-3
 FIRST_CUT, LOOSEST_CUT = 300.0, 1e-4
 # Each level cuts off less by at least this factor, so that two levels never share their truncation's error.
 LEAST_TIGHTENING = 4.0
-# This near a pole of the DtN map, rounding swamps a value's residual. Another circle moves the pole away.
-ON_POLE = 1e-6
 _BESIDE_POLE = "a value lies on a pole of the DtN map"
 
 
@@ -78,7 +78,13 @@ def to_tolerance(job: Job) -> Outcome:
     """Mesh and refine. A long job says so first."""
     if warning := forecast(job):
         job.progress(Notice(warning))
-    return _refined(job, job.domain(levels.LOWEST_DEGREE + 1))
+    domain = job.domain(levels.LOWEST_DEGREE + 1)
+    step = levels.first_step(domain, job.settings.tol) + levels.head_start(job, domain) + 1
+    last = levels.level_at(job, domain, step)
+    if not warning and (warning := forecast_on(job, domain, last)):
+        job.progress(Notice(warning))
+    survey(job, domain, last)
+    return _refined(job, domain)
 
 
 def _refined(job: Job, domain: Domain) -> Outcome:
