@@ -141,7 +141,9 @@ def random_stack(seed):
         return {"density": between(1e-3, 1e3), "sound_speed": between(0.25, 4)}
 
     family, count = seed % 6, int(random.integers(1, 4))
-    radii = np.cumprod([1, *(1 - between(0.01, 0.6) for _ in range(count - 1))])[::-1].tolist()
+    # A thinner shell of a dispersive metal takes minutes.
+    thinnest = 0.1 if family == 5 else 0.01
+    radii = np.cumprod([1, *(1 - between(thinnest, 0.6) for _ in range(count - 1))])[::-1].tolist()
     sphere, low = family in (1, 3, 5), between(0.5, 3)
     region = (low, low + 1.2, -1, 0)
     if family in (0, 1):

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from scatres.operator.algebra.nonlinear import Operator
 from scatres.operator.exterior.hankel import Complex
@@ -32,6 +33,8 @@ ALIKE = 1e-3
 # Roots are estimated from this share of the box's width above the real axis, and are followed from this many
 # times as far into a part that is left out as a solver may look.
 ABOVE, BESIDE = 0.02, 4.0
+# An estimate this near a known root is taken to stand for it.
+ESTIMATE_ERROR = 0.02
 
 
 def _trust(reduction: Reduction, k: Complex | None, task: Task) -> float:
@@ -53,7 +56,10 @@ def _estimated(reduction: Reduction, task: Task, known: list[Root]) -> list[Root
     assert isinstance(model, DenseModel)
     guesses = on_root(model.comm, partial(model.estimates, complex(box.middle.real, ABOVE * box.width)))
     near = task.area.padded(min(BESIDE * task.room, box.width / 10))
-    return polish(model, guesses[near.encloses(guesses)], known)
+    guesses = guesses[near.encloses(guesses)]
+    distances = np.abs(guesses[:, None] / np.array([root.k for root in known], complex) - 1)
+    rows, columns = linear_sum_assignment(np.minimum(distances, ESTIMATE_ERROR))
+    return polish(model, np.delete(guesses, rows[distances[rows, columns] < ESTIMATE_ERROR]), known)
 
 
 def _searched(reduction: Reduction, task: Task, count: Count, roots: list[Root]) -> list[Root]:

@@ -81,7 +81,7 @@ def head_start(job: Job, domain: Domain) -> int:
         return 0
     step, region = first_step(domain, job.settings.tol), job.scaled
     if domain.outlines and domain.outlines.metals and job.scene.space.revolved:
-        return max(0, STEP_FOR_METALS - step)
+        return max(0 if domain.corners else -1, STEP_FOR_METALS - step)
     if domain.outlines and domain.outlines.widening:
         return -min(step, STEPS_IF_WIDENED)
     if domain.index > 1 and region.re0 > -2 * HIGH_Q * region.im0:
