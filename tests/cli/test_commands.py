@@ -69,6 +69,7 @@ def test_flags_override_the_file(fake_solve, tmp_path):
     assert run(["solve", str(case), *flags.split()]) == 0
     ((problem, options),) = calls
     assert problem.obstacles[0].boundary == "soft"
+    assert callable(options.pop("so_far"))
     assert options == {"region": (0, 4, -4, -0.5), "tol": 1e-8, "modes": 9, "max_dofs": 500, "refine": 0}
 
 

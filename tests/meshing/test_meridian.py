@@ -81,7 +81,7 @@ def test_a_smooth_pole_is_not_graded_and_a_cones_tip_has_its_exponent():
 def test_the_contacts_of_a_penetrable_cone():
     outer, inner = domain_of(Obstacle(Polygon([(0, 0), (1, 0), (0, 4)]), density=2), meridian=True).contacts
     assert (inner.first, inner.second, inner.on_axis) == (1, 0, True)
-    assert (inner.angle, inner.place) == pytest.approx((2 * np.arctan(1 / 4), 4j))
+    assert (inner.angle, inner.place) == (pytest.approx(2 * np.arctan(1 / 4)), "(0, 4)")
     assert outer.angle == pytest.approx(2 * np.pi - inner.angle)
     assert [c.angle for c in domain_of(Obstacle(Disk(), density=2), meridian=True).contacts] == [np.pi] * 2
 

@@ -71,7 +71,8 @@ def test_a_wide_coarse_mesh_limits_the_depth_and_warns(tmp_path):
     problem = scatres.read_case(write_msh(tmp_path, script, MeshSizeMin=3, MeshSizeMax=3)).problem
     with pytest.raises(InputError, match=r"too deep .* circle of radius 10"):
         scatres.solve(problem, (0, 1, -2, 0), degree=2)
-    notes = " ".join(scatres.solve(problem, (1.5, 1.6, -0.1, 0), degree=1).notes)
+    with pytest.warns(scatres.AccuracyWarning, match="nodes to the shortest wavelength"):
+        notes = " ".join(scatres.solve(problem, (1.5, 1.6, -0.1, 0), degree=1).notes)
     assert "resolves the region only up to" in notes
     assert "edges on the circle cannot resolve" in notes
     assert "wide circle, and the mesh's errors" in " ".join(

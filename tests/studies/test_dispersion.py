@@ -77,7 +77,7 @@ def test_sensitivities_include_the_dispersion(wire):
 def test_a_drude_corner_widens_the_part_that_is_left_out():
     square = Problem([Obstacle(Square(), permittivity=METAL)], "TE")
     # ε runs from -3 to -1/3 between k = 1 and k = √3.
-    with pytest.raises(InputError, match=r"nothing of the region.*from -3 to -0\.333.*round"):
+    with pytest.raises(InputError, match=r"nothing of the region.*in a corner at \(-0.5, -0.5\); round"):
         scatres.solve(square, (1.1, 1.6, -0.03, 0))
 
 

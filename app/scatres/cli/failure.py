@@ -14,12 +14,16 @@ from scatres.cli import output
 from scatres.errors import InputError, ScatresError, SetupError
 from scatres.runtime.launcher import running_world
 
-DONE, UNEXPECTED, BAD_INPUT, NOT_MET, INTERRUPTED, PIPE_CLOSED = 0, 1, 2, 3, 130, 141
+DONE, UNEXPECTED, BAD_INPUT, NOT_MET, INTERRUPTED, PIPE_CLOSED, TERMINATED = 0, 1, 2, 3, 130, 141, 143
 # Seconds for the other ranks to fail too. Those that raise an error together arrive within milliseconds.
 GRACE = 2.0
 # Seconds for mpiexec to pass a message on before the job is ended.
 DELIVERY = 0.3
 POLL = 0.01
+
+
+class Terminated(KeyboardInterrupt):
+    """SIGTERM, which unwinds a job as Ctrl-C does."""
 
 
 @functools.cache
@@ -29,6 +33,8 @@ def side_channel() -> Any:
 
 
 def _explain(error: BaseException) -> tuple[int, str]:
+    if isinstance(error, Terminated) or isinstance(error.__cause__, Terminated):
+        return TERMINATED, "terminated"
     if isinstance(error, KeyboardInterrupt) or isinstance(error.__cause__, KeyboardInterrupt):
         return INTERRUPTED, "interrupted"
     if isinstance(error, typer.TyperException):

@@ -6,6 +6,7 @@ import numpy as np
 
 from scatres.operator.equations.assemble import Discretisation
 from scatres.problem.window import Window
+from scatres.results.display import named
 from scatres.results.spectrum import HIGHEST_Q
 from scatres.studies.shared import levels
 from scatres.studies.shared.job import Job
@@ -39,7 +40,7 @@ def _excess(job: Job, window: Window, found: list[Entry], errors: Estimate) -> t
     tol, size = job.settings.tol, job.frame.size
     misses = [(0.0, "")]
     for entry in found:
-        at = f"at k = {entry.k / size:.4g}"
+        at = f"at {named(entry.k / size, job.scene.units, job.region)}"
         misses.append(
             (entry.error / tol, f"the error is {entry.error:.1e} {at}, above the tolerance {tol:g}")
         )

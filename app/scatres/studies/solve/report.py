@@ -160,3 +160,15 @@ def spectrum_of(job: Job, outcome: Outcome) -> Spectrum:
         site=site,
         origin=kept(discretisation),
     )
+
+
+def unfinished(job: Job, outcome: Outcome) -> Spectrum:
+    """The spectrum of a level on the way to the tolerance. It does not hold on to that level's matrices."""
+    spectrum = spectrum_of(job, outcome)
+    assert spectrum.origin is not None
+    spectrum.origin.give_up()
+    early = "the solve was stopped before it met the tolerance"
+    if outcome.estimate is None:
+        first = f"{early}: these values are of its first mesh, with no error estimate and no count"
+        return replace(spectrum, shortfalls=(first,))
+    return replace(spectrum, shortfalls=(*spectrum.shortfalls, early))

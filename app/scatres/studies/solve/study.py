@@ -11,15 +11,15 @@ from scatres.runtime.threads import one_thread
 from scatres.studies.shared.job import Job
 from scatres.studies.shared.request import SETTING_NAMES, fixed_discretisation, job_for, warn_of
 from scatres.studies.solve.outcome import Outcome, solved_on
-from scatres.studies.solve.report import spectrum_of
+from scatres.studies.solve.report import spectrum_of, unfinished
 from scatres.studies.solve.tolerance import to_tolerance
 
 
-def run(job: Job) -> Outcome:
+def run(job: Job, so_far: Callable[[Outcome], None] | None = None) -> Outcome:
     """Solve to the job's tolerance, or on its fixed discretisation."""
     degree = job.settings.degree
     if degree is None:
-        return to_tolerance(job)
+        return to_tolerance(job, so_far)
     return solved_on(job, fixed_discretisation(job, degree))
 
 
@@ -40,6 +40,7 @@ def solve(
     max_dofs: int = MAX_DOFS,
     comm: Any = None,
     progress: Callable[[str], None] | None = None,
+    so_far: Callable[[Spectrum], None] | None = None,
 ) -> Spectrum:
     """Find every resonance in a region or a band, count them, and give each its error.
 
@@ -63,6 +64,8 @@ def solve(
         max_dofs: A job with more unknowns is refused.
         comm: The MPI communicator, all of whose ranks must make the call; by default MPI.COMM_WORLD.
         progress: A function that is given a line of text at each stage.
+        so_far: Is given the spectrum of each mesh that falls short of the tolerance, so that a long run can
+            be watched or kept. None of them is `complete`.
 
     Example:
         >>> ball = Problem([Obstacle(Disk(100))], space="axisymmetric", unit="mm")
@@ -71,6 +74,6 @@ def solve(
     settings = {name: value for name, value in locals().items() if name in SETTING_NAMES}
     job = job_for(problem, region, comm, progress, settings)
     with one_thread(job.comm):
-        spectrum = spectrum_of(job, run(job))
+        spectrum = spectrum_of(job, run(job, so_far and (lambda outcome: so_far(unfinished(job, outcome)))))
     warn_of(spectrum.shortfalls)
     return spectrum

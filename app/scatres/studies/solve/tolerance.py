@@ -1,10 +1,13 @@
 """Refine until every value meets the tolerance, or say why it cannot."""
 
+import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from scatres.meshing.domain import Domain, Level
+from scatres.results.display import named
 from scatres.runtime.notice import Notice
 from scatres.solvers.eigenpairs import ACCURACY
 from scatres.solvers.reduced.refine import ON_POLE
@@ -26,6 +29,21 @@ FIRST_CUT, LOOSEST_CUT = 300.0, 1e-4
 # Each level cuts off less by at least this factor, so that two levels never share their truncation's error.
 LEAST_TIGHTENING = 4.0
 _BESIDE_POLE = "a value lies on a pole of the DtN map"
+# A line of progress names this many values. It stays in view once a job has run for this many seconds.
+NAMED, LASTING = 8, 2.0
+
+type SoFar = Callable[[Outcome], None] | None
+
+
+def _in_words(job: Job, outcome: Outcome) -> str:
+    values = [
+        f"{named(entry.k / job.frame.size, job.scene.units, job.region)} to {entry.error:.0e}"
+        for entry in outcome.entries
+    ]
+    text = ", ".join(values[:NAMED]) or "no values"
+    text += f", and {len(values) - NAMED} more" * (len(values) > NAMED)
+    text = f"so far, at degree {outcome.solution.discretisation.level.degree}: {text}"
+    return Notice(text) if time.perf_counter() - job.started > LASTING else text
 
 
 @dataclass(eq=False)
@@ -38,6 +56,7 @@ class _Resonances:
     # The share of a wave that the next level's DtN map may cut off.
     cut: float
     head_start: int
+    so_far: SoFar
     previous: Snapshot | None = None
     # Whether the previous level's values may start the next search.
     trusted: bool = False
@@ -66,15 +85,21 @@ class _Resonances:
         self.previous, self.trusted = current, bool(foreseen < GOOD_GUESS)
         jump = levels.steps_to_gain(foreseen / tol)
         if previous is None:
+            if self.so_far:
+                self.so_far(Outcome.of(job, solution, None))
             return Attempt(Outcome(solution, None, []), None, jump)
         outcome = Outcome.of(job, solution, estimate(solution, current, previous))
         miss = miss_of(job, outcome)
         if current.pole_distance < ON_POLE:
             miss = miss._replace(floor=_BESIDE_POLE)
+        if miss.excess > 1:
+            job.progress(_in_words(job, outcome))
+            if self.so_far:
+                self.so_far(outcome)
         return Attempt(outcome, miss, jump)
 
 
-def to_tolerance(job: Job) -> Outcome:
+def to_tolerance(job: Job, so_far: SoFar = None) -> Outcome:
     """Mesh and refine. A long job says so first."""
     if warning := forecast(job):
         job.progress(Notice(warning))
@@ -84,14 +109,16 @@ def to_tolerance(job: Job) -> Outcome:
     if not warning and (warning := forecast_on(job, domain, last)):
         job.progress(Notice(warning))
     survey(job, domain, last)
-    return _refined(job, domain)
+    return _refined(job, domain, so_far)
 
 
-def _refined(job: Job, domain: Domain) -> Outcome:
+def _refined(job: Job, domain: Domain, so_far: SoFar) -> Outcome:
     tol = max(job.settings.tol, levels.LEAST_TOL)
-    study = _Resonances(job, domain, tol, min(LOOSEST_CUT, FIRST_CUT * tol), levels.head_start(job, domain))
+    study = _Resonances(
+        job, domain, tol, min(LOOSEST_CUT, FIRST_CUT * tol), levels.head_start(job, domain), so_far
+    )
     outcome, shortfall = refine(job, domain, study, "try a smaller or shallower region")
     if shortfall and shortfall.endswith(_BESIDE_POLE):
         job = replace(job, settings=replace(job.settings, radius=1.02 * domain.radius * domain.frame.size))
-        return _refined(job, job.domain(outcome.solution.discretisation.level.degree))
+        return _refined(job, job.domain(outcome.solution.discretisation.level.degree), so_far)
     return replace(outcome, shortfalls=(shortfall,)) if shortfall else outcome
