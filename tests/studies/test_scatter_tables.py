@@ -74,6 +74,15 @@ def test_a_large_search_in_a_lossy_metal_is_left_out():
     assert any("searches; solve finds them" in note for note in result.notes)
 
 
+@pytest.mark.slow
+def test_the_peak_of_a_gold_sphere_has_its_resonance():
+    ball = Obstacle(Disk(40), permittivity=scatres.read_material("Au/Johnson"))
+    problem = Problem([ball], "vector", space="axisymmetric", unit="nm", background=1.33)
+    result = scatres.scatter(problem, band=("400 nm", "900 nm"), count=51, tol=1e-3)
+    dipole = result.resonances[0]
+    assert result.k[result.extinction.argmax()] == pytest.approx(dipole.k.real, rel=dipole.fit_error)
+
+
 def test_a_search_that_leaves_most_out_does_not_spoil_the_cross_sections():
     drude = ExactDisk({"permittivity": {"drude": [{"plasma": 2.0, "damping": 0.03}]}}, "TE")
     result = scatres.scatter(drude.problem(), np.linspace(1.36, 1.45, 9), tol=1e-3)

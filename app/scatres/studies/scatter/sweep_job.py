@@ -26,7 +26,7 @@ FEW_ORDERS = 8
 WIDER, WIDEST = 10.0, 0.25
 # Around the limit of the plasmons of a body of revolution it leaves out this many times as much. A sphere
 # then keeps those up to l = 3; the higher ones are dark, and every azimuthal order would list them again.
-WIDER_AT_LIMIT = 3.0
+WIDER_AT_LIMIT = 1.5
 # A medium with Im ε above this share of |ε| at every k damps the modes that it holds to a Q of 1000 or less.
 DAMPING = 1e-3
 # With such a medium, resonances are sought only if that takes at most this many searches of a second or two,
@@ -50,14 +50,17 @@ def _crowded(scene: Scene, window: Window) -> Iterator[Region]:
 def _for_sweep(plan: Plan, scene: Scene) -> Plan:
     """The plan, less whole ranges of Re k around the places of accumulation."""
     (searches, window, notes, *_), size = plan, scene.frame.size
-    for hole in _crowded(scene, window):
-        if shared := accumulation.overlap(hole, window.region):
-            low, high = shared.re0 / size, shared.re1 / size
-            notes = (*notes, f"those with {low:.6g} < Re k < {high:.6g} crowd together, and are not listed")
-            column = hole._replace(im0=-EVERYWHERE.re1, im1=EVERYWHERE.re1)
-            window = window._replace(left_out=(*window.left_out, column))
-            cut = column.padded(-INTO_HOLE * column.width)
-            searches = [s._replace(box=box) for s in searches for box in accumulation.around(s.box, [cut])]
+    columns = [
+        accumulation.Place(hole._replace(im0=-EVERYWHERE.re1, im1=EVERYWHERE.re1), "", 0.0)
+        for hole in _crowded(scene, window)
+        if accumulation.overlap(hole, window.region)
+    ]
+    for column, *_ in accumulation.merged(columns, window.region):
+        low, high = max(column.re0, window.region.re0) / size, min(column.re1, window.region.re1) / size
+        notes = (*notes, f"those with {low:.6g} < Re k < {high:.6g} crowd together, and are not listed")
+        window = window._replace(left_out=(*window.left_out, column))
+        cut = column.padded(-INTO_HOLE * column.width)
+        searches = [s._replace(box=box) for s in searches for box in accumulation.around(s.box, [cut])]
     if not searches or not accumulation.around(window.region, window.left_out):
         raise InputError("they crowd toward a place where they accumulate")
     return plan._replace(searches=searches, window=window, notes=notes)
@@ -132,7 +135,7 @@ def _too_large(job: SweepJob, domain: Domain) -> str | None:
         needed = max(np.sqrt(np.abs(job.k**2 * eps).max()) / job.box.reach, 1)
         if domain.sampled[tag].index > MOST_SHORTENED * needed:
             return f"they accumulate at a pole of the permittivity of {job.scene.name_of(tag)}"
-    count = len(job.plan(domain).searches)
+    count = len(job.searches_on(domain))
     return f"that takes {count} searches" if count > MOST_SEARCHES else None
 
 
