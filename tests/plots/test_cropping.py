@@ -8,6 +8,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from matplotlib.colors import LogNorm, SymLogNorm
+from matplotlib.figure import Figure
 from mpi4py import MPI
 from pytest import approx
 from small_spectra import small_spectrum
@@ -63,6 +64,11 @@ def disk():
         [Obstacle(Disk(0.5, center=(10, 0)), density=0.5, sound_speed=0.1)], space="axisymmetric"
     )
     return scatres.solve(problem, (0.1, 0.5, -0.01, 0), orders=[16], degree=2)
+
+
+def test_the_users_own_axes_get_the_whole_field():
+    own, whole = plot_mode(pipe()[0].mode, Figure().subplots()), plot_mode(pipe()[0].mode, crop=False)
+    assert own.images[0].get_extent() == whole.images[0].get_extent()
 
 
 def test_a_ring_is_cropped_to_one_side_of_its_axis():

@@ -143,7 +143,8 @@ def plot_mode(
             all soft, that is its normal derivative.
         at: The third coordinate of the slice; by default that of the obstacles' middle.
         crop: Whether to show only the part where the field lives. A thin one, such as a bore, is then
-            stretched across, and the picture says by how much. By default, if a mode would be lost.
+            stretched across, and the picture says by how much. By default, if a mode would be lost, and
+            you give no `ax`: your own axes get the whole field, so that you can set their limits.
         log: Whether the colours of all but the phase are logarithmic; by default, if a gap holds a mode.
         cut: Whether the view "body" has its near half cut away; by default, if the obstacles are hollow.
 
@@ -151,7 +152,7 @@ def plot_mode(
         >>> ax = plot_mode(solve(Problem([Obstacle(Disk())]))[0].mode, part="modulus")
     """
     chosen, functions = part_named(part), checked_functions(function)
-    mesh = functions[0].function_space.mesh
+    mesh, crop = functions[0].function_space.mesh, False if crop is None and ax is not None else crop
     with one_thread():
         sampler = Sampler(mesh, PIXELS[mesh.topology.dim])
         quantity = sampler.quantity(

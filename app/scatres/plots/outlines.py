@@ -105,9 +105,10 @@ class Outlines:
         """The points of all but the rim."""
         return np.concatenate([part.reshape(-1, 2) for part in (self.walls, self.interfaces, self.screens)])
 
-    def draw(self, ax: Axes) -> None:
-        """Whatever no image covers inside the rim is solid."""
-        hull = shapely.get_coordinates(_hull(self.rim, self.walls))
+    def draw(self, ax: Axes, extent: tuple[float, float, float, float]) -> None:
+        """Inside the rim, whatever an image of this `extent` leaves empty is solid."""
+        left, right, bottom, top = extent
+        hull = shapely.get_coordinates(_hull(self.rim, self.walls) & shapely.box(left, bottom, right, top))
         ax.add_collection(PolyCollection([hull], facecolors=SOLID, lw=0, zorder=-1), autolim=False)
         for lines, colour, width in (
             (self.rim, RIM, 0.9),

@@ -130,7 +130,7 @@ class View:
         if self.cut is not None:
             self.overlay(ax, self.cut, CUT)
         if self.outlines:
-            self.outlines.draw(ax)
+            self.outlines.draw(ax, self.extent)
         if self.two_sided:
             ax.axvline(0, color="0.4", lw=0.5, ls=(0, (8, 3, 1, 3)))
         across, up = (with_unit(name, context_of(self.raster.mesh).units.unit) for name in self.names)
