@@ -30,7 +30,7 @@ def _draw(axes: list[Axes], model: Permittivity, band: Any, units: Units) -> Non
     """The `band` is in µm."""
     assert model.source is not None
     assert model.span is not None
-    table, per_micron = model.source.table, units.wavelength(units.wavenumber("a wavelength", "1 um"))
+    table, per_micron = model.source.table, units.per_micron
     low, high = model.span[0] / BEYOND, model.span[1] * BEYOND
     rows, curve = table.grid[(table.grid >= low) & (table.grid <= high)], np.geomspace(low, high, POINTS)
     measured, fitted = table.permittivity(rows), model.at(2 * np.pi / curve, MICRONS)

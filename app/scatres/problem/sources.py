@@ -1,13 +1,13 @@
 """What drives a scattering problem."""
 
 import math
-from collections.abc import Callable, Collection, Sized
+from collections.abc import Callable, Sized
 from dataclasses import dataclass
 from typing import Any
 
 from scatres.errors import InputError
 from scatres.problem.kind import Kind
-from scatres.problem.values import finite, finite_complex, pair, store
+from scatres.problem.values import finite, finite_complex, pair, store, triple
 
 # The θ and φ components of the electric field: in the plane of incidence, and across it.
 E_FIELDS = {"p": (1 + 0j, 0j), "s": (0j, 1 + 0j)}
@@ -71,12 +71,6 @@ class PointSource:
         store(self, position=pair("the position of a point source", self.position))
 
 
-def _triple(name: str, value: Any) -> tuple[float, ...]:
-    if isinstance(value, str) or not isinstance(value, Collection) or len(value) != 3:
-        raise InputError(f"{name} must be three numbers x, y and z, not {value!r}")
-    return tuple(finite(name, part) for part in value)
-
-
 @dataclass(frozen=True)
 class Dipole:
     """An electric dipole, for Maxwell's equations: curl curl E - k²εE = √(6π) δ `direction`.
@@ -95,10 +89,10 @@ class Dipole:
     direction: tuple[float, float, float] = (0.0, 0.0, 1.0)
 
     def __post_init__(self) -> None:
-        direction = _triple("the direction of a dipole", self.direction)
+        direction = triple("the direction of a dipole", self.direction)
         if not (length := math.hypot(*direction)):
             raise InputError("the direction of a dipole must not be zero")
-        store(self, position=_triple("the position of a dipole", self.position))
+        store(self, position=triple("the position of a dipole", self.position))
         store(self, direction=tuple(part / length for part in direction))
 
 

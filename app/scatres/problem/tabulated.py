@@ -50,7 +50,7 @@ def tabulated(scene: Scene, k: Any) -> Scene:
         assert model.source is not None
         (low, high), asked = model.source.table.span, microns(k, units)
         for outside in asked[(asked < low * (1 - SAME)) | (asked > high * (1 + SAME))]:
-            per_micron = units.wavelength(units.wavenumber("a wavelength", "1 um"))
+            per_micron = units.per_micron
             raise InputError(
                 f"the table of {scene.name_of(number)} runs from {low * per_micron:.6g} to "
                 f"{high * per_micron:.6g} {units.unit}, and has no value at {outside * per_micron:.6g} "

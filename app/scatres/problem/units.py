@@ -85,6 +85,11 @@ class Units:
         assert self.unit is not None
         return k * self.speed / (math.tau * LENGTHS[self.unit])
 
+    @property
+    def per_micron(self) -> float:
+        """The units of length in a micron."""
+        return float(self.wavelength(self.wavenumber("a wavelength", "1 um")))
+
     def wavelength(self, k: Any) -> Any:
         """In the unit, of a real k: in vacuum for light."""
         return math.tau * self.background / k

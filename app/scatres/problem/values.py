@@ -43,6 +43,14 @@ def pair(name: str, value: Any) -> tuple[float, float]:
     return finite(name, x), finite(name, y)
 
 
+def triple(name: str, value: Any) -> tuple[float, float, float]:
+    try:
+        x, y, z = value
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be three numbers in space, not {value!r}") from None
+    return finite(name, x), finite(name, y), finite(name, z)
+
+
 def store(instance: object, **fields: Any) -> None:
     """Put checked values into a frozen dataclass."""
     for name, value in fields.items():

@@ -12,20 +12,12 @@ from scatres.errors import InputError
 from scatres.problem.array_types import Real
 from scatres.problem.arrays import reals
 from scatres.problem.solids.polyhedra import checked_surface
-from scatres.problem.values import finite, positive, store
+from scatres.problem.values import finite, positive, store, triple
 
 Triple = tuple[float, float, float]
 
 # Points around a circle that stand for it when the bodies are measured: they follow it to 3e-4 of its radius.
 AROUND = 128
-
-
-def triple(name: str, value: Any) -> Triple:
-    try:
-        x, y, z = value
-    except (TypeError, ValueError):
-        raise InputError(f"{name} must be three numbers in space, not {value!r}") from None
-    return finite(name, x), finite(name, y), finite(name, z)
 
 
 def is_whole_brep(text: str) -> bool:
